@@ -1,0 +1,67 @@
+import numpy as np
+from numpy.typing import NDArray
+
+TILE: int
+TEMPLATE_DELTA: int
+
+def vector_path() -> str:
+    """The path that kernels take unless made with `plain=True`: neon, avx2 or plain."""
+
+class Plim:
+    """Wang's impression, activity map and breathing template (Eqs. 3 to 9)."""
+
+    impression: NDArray[np.uint8]
+    active: NDArray[np.uint8]
+    credit: NDArray[np.uint8]  # the template is where this exceeds TEMPLATE_DELTA
+
+    def __init__(
+        self,
+        first: NDArray[np.uint8],
+        *,
+        alpha: int = 10,
+        two_sided: bool = False,
+        plain: bool = False,
+    ) -> None: ...
+    def update(self, pixels: NDArray[np.uint8], step: int = 1) -> int:
+        """Take a frame, and return the activity level."""
+
+    def learn(self, decay: int) -> int:
+        """Add the activity map to the template, and return the template's size."""
+
+class EdgeCentroid:
+    """Jayatilaka's edge chain (Eqs. 2 to 14)."""
+
+    map: NDArray[np.uint8]
+
+    def __init__(self, shape: tuple[int, ...], *, plain: bool = False) -> None: ...
+    def locate(
+        self, pixels: NDArray[np.uint8], box: tuple[int, int, int, int] | None = None
+    ) -> tuple[float, float]:
+        """The x and y of the edges' centroid within (left, top, right, bottom)."""
+
+    @property
+    def thresholds(self) -> tuple[float, float]: ...
+
+class Axis:
+    """Jayatilaka's subspace filter (Eqs. 15 to 23)."""
+
+    def project(self, vx: float, vy: float) -> float: ...
+
+class TileShift:
+    """Averages frames into small pictures, and measures how each tile moves between them."""
+
+    fields: NDArray[np.int32]  # one plane for each field in kernels.h
+
+    def __init__(self, shape: tuple[int, ...], bin: int, *, plain: bool = False) -> None: ...
+    @property
+    def picture(self) -> NDArray[np.int16]:
+        """The latest picture, in sixteenths of a grey level."""
+
+    def add(self, pixels: NDArray[np.uint8]) -> bool:
+        """Add a frame to the next picture. False if that is already full."""
+
+    def measure(self) -> None:
+        """Finish the picture, and fill `fields` with its change from the one before."""
+
+    def blend(self, shift: int) -> None:
+        """Move the reference toward the latest picture by 2**-shift of the gap."""
