@@ -1,0 +1,57 @@
+"""What the layers hand to each other on the way from a frame to an event."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from enum import Enum, auto
+from typing import Any, NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from .events import Movement
+
+TICK_HZ = 10  # whatever the frame rate, everything after the kernels runs on this grid
+
+Floats = NDArray[np.floating[Any]]
+Mask = NDArray[np.bool_]
+Pixels = NDArray[Any]  # uint8 grey levels, or uint16 millimetres from a depth camera
+
+
+class Frame(NamedTuple):
+    t: float
+    pixels: Pixels
+
+
+class Sample(NamedTuple):
+    """The chest's position at one tick, and the standard deviation of its error."""
+
+    t: float
+    effort: float
+    noise: float
+
+
+class Rhythm(NamedTuple):
+    depth: float  # trough to peak, in the units of effort
+    period_s: float
+
+
+class Sight(Enum):
+    NOTHING = auto()  # no usable picture
+    SEARCHING = auto()  # a picture, but no chest in it
+    CHEST = auto()  # the place that breathed is in plain view
+    MOVING = auto()  # the sleeper moves too much to measure
+    HIDDEN = auto()  # someone or something is in the way
+    ABSENT = auto()  # the infant was seen to be lifted out
+
+
+@dataclass(slots=True)
+class Observation:
+    """All that a front end knows at one tick."""
+
+    t: float
+    sight: Sight
+    fresh: bool = True  # a new, usable picture arrived
+    samples: Sequence[Sample] = ()  # one as a rule; for a chest just found, its past too
+    found: Rhythm | None = None  # a chest was just found, and its effort has new units
+    moved_at: float | None = None  # when the sleeper last moved
+    movement: Movement | None = None

@@ -1,0 +1,121 @@
+"""The events that a monitor emits. `docs/mqtt.md` shows them as JSON."""
+
+from typing import Literal
+
+from msgspec import UNSET, Struct, UnsetType
+
+StateName = Literal["searching", "breathing", "moving", "paused", "absent", "blind", "standby"]
+AlarmName = Literal[
+    "long_pause", "apnea", "no_signal", "camera", "low_spo2", "pulse", "oximeter", "system"
+]
+Priority = Literal["low", "medium", "high"]
+MovementKind = Literal["body", "overbreathing", "deep_breath"]
+Cause = Literal["obstructive", "central", "mixed", "unknown"]
+Command = Literal["silence", "standby", "resume"]
+Box = tuple[float, float, float, float]  # x, y, width, height, as fractions of the frame
+
+
+class _Live(Struct, frozen=True, kw_only=True, tag_field="type"):
+    time: str | UnsetType = UNSET
+    run_id: str | UnsetType = UNSET
+    seq: int | UnsetType = UNSET
+
+
+class _Event(_Live, frozen=True):
+    t: float  # seconds since the input began
+
+    @property
+    def type(self) -> str:
+        return str(self.__struct_config__.tag)
+
+
+class Breath(_Event, frozen=True, tag="breath"):
+    """One breath, at the time it happened. The interval is null if the one before was not seen."""
+
+    interval_ms: int | None
+
+
+class State(_Event, frozen=True, tag="state"):
+    """What the monitor sees, on each change and every 10 s. The rate is null unless measured."""
+
+    state: StateName
+    rate_bpm: float | None
+
+
+class Pause(_Event, frozen=True, tag="pause"):
+    """A gap in breathing, once it is over. `t` is the last breath or movement before it."""
+
+    duration_s: float
+
+
+class Severity(_Event, frozen=True, tag="severity"):
+    """The pauses over 15 s in the window that ends at `t`."""
+
+    window_s: float
+    pauses: int
+    observed_s: float
+
+
+class Alarm(_Event, frozen=True, tag="alarm"):
+    """An alarm was raised or cleared. The message says why, in words for a parent."""
+
+    name: AlarmName
+    active: bool
+    priority: Priority
+    message: str = ""
+
+
+class Movement(_Event, frozen=True, tag="movement"):
+    """A movement of the sleeper that began at `t`, once it is over."""
+
+    duration_s: float
+    kind: MovementKind
+
+
+class Infant(_Event, frozen=True, tag="infant"):
+    """Where the locator sees an infant."""
+
+    confidence: float
+    box: Box | None
+
+
+class Oximetry(_Event, frozen=True, tag="oximetry"):
+    """An oximeter's reading. Invalid values are null."""
+
+    spo2: float | None
+    pulse_bpm: float | None
+
+
+class RespiratoryEvent(_Event, frozen=True, tag="respiratory_event"):
+    """An apnea or hypopnea that began at `t`, for the night's log."""
+
+    duration_s: float
+    kind: Literal["apnea", "hypopnea"]
+    cause: Cause
+    desaturation: float | None
+
+
+class Summary(_Event, frozen=True, tag="summary"):
+    """Always the last event."""
+
+    duration_s: float
+    observed_s: float
+    breaths: int
+    rate_bpm: float | None
+    pauses: int
+    ahi: float | UnsetType = UNSET
+    vahi: float | UnsetType = UNSET
+
+
+Event = (
+    Breath
+    | State
+    | Pause
+    | Severity
+    | Alarm
+    | Movement
+    | Infant
+    | Oximetry
+    | RespiratoryEvent
+    | Summary
+)

@@ -1,0 +1,6 @@
+"""Private. A simulated crib with known truth. It shares no code with the detector."""
+
+from .crib import Crib
+from .scenarios import SCENARIOS
+
+__all__ = ["SCENARIOS", "Crib"]

@@ -1,0 +1,91 @@
+"""Things in the room that move, and must not pass for breathing. Each paints over a scene."""
+
+from collections.abc import Callable, Sequence
+
+import cv2
+import numpy as np
+from numpy.random import Generator
+
+from . import drawing
+from .drawing import Image
+
+Effect = Callable[[Image, float], None]  # changes the picture at a time, in place
+
+
+def _swing(t: float, hz: float, start: float) -> float:
+    """From -0.5 to 0.5, a little uneven, as a draught is."""
+    age = max(t - start, 0)
+    return float(np.sin(2 * np.pi * hz * age + 0.5 * np.sin(0.37 * age))) / 2 * min(age, 1)
+
+
+def curtain(random: Generator, size: tuple[int, int], hz: float, px: float, start: float) -> Effect:
+    width, height = size
+    wide, drop = round(width * random.uniform(0.14, 0.22)), random.uniform(0.7, 1.1)
+    grey = 130 + 28 * drawing.blotches(random, wide, height, width / 70, height / 2)
+    alpha = np.zeros_like(grey)
+    alpha[: round(drop * height)] = 1
+    sprite = drawing.Sprite(grey + drawing.cloth(random, wide, height, width / 150, 0.5), alpha)
+    left = random.choice([-0.2 * wide, width - 0.8 * wide])
+
+    def paint(canvas: Image, t: float) -> None:
+        sway = px * _swing(t, hz, start)
+        sprite.paint(canvas, np.array([[1, 0.7 * sway / height, left + 0.3 * sway], [0, 1, 0]]))
+
+    return paint
+
+
+def mobile(random: Generator, size: tuple[int, int], hz: float, px: float, start: float) -> Effect:
+    """Toys that hang clear of the frame's edges, so that only their look and motion tell."""
+    width, height = size
+    side = round(0.17 * width)
+    toys = sum(
+        drawing.oval(side, side, x, y, *random.uniform(0.14, 0.22, 2).tolist())
+        for x, y in ((0.25, 0.3), (0.75, 0.3), (0.5, 0.72))
+    )
+    grey = 185 + drawing.cloth(random, side, side, width / 160)
+    sprite = drawing.Sprite(grey, np.minimum(4 * toys, 1).astype(np.float32))
+    left, top = random.choice([0.07, 0.76]) * width, random.uniform(0.1, 0.3) * height
+
+    def paint(canvas: Image, t: float) -> None:
+        sprite.paint(canvas, drawing.shifted(left + px * _swing(t, hz, start), top))
+
+    return paint
+
+
+def visitor(
+    random: Generator, size: tuple[int, int], start: float, end: float, reach: float
+) -> Effect:
+    """An adult leans in over `reach` of the frame's height, breathes there, and leaves."""
+    width, height = size
+    sprite = drawing.adult(random, width // 2, height)
+    left = width * random.uniform(0.15, 0.35)
+
+    def paint(canvas: Image, t: float) -> None:
+        if start < t < end:
+            inside = np.interp(t, [start, start + 2, end - 2, end], [0, reach, reach, 0])
+            top = height * (1 - inside) + width / 400 * np.sin(2 * np.pi * 0.3 * t)
+            sprite.paint(canvas, drawing.shifted(left + width / 200 * np.sin(0.6 * t), top))
+
+    return paint
+
+
+def backdrop(size: tuple[int, int], clip: Sequence[Image], fps: float) -> Effect:
+    """A clip that plays to and fro along the left of the frame."""
+    strip = [
+        cv2.resize(frame, (size[0] // 5, size[1]), interpolation=cv2.INTER_AREA) for frame in clip
+    ]
+    loop = strip + strip[::-1]
+
+    def paint(canvas: Image, t: float) -> None:
+        canvas[:, : size[0] // 5] = loop[int(t * fps) % len(loop)]
+
+    return paint
+
+
+def clock(canvas: Image, t: float) -> None:
+    scale = canvas.shape[1] / 800
+    stamp = np.zeros((round(50 * scale), round(330 * scale)), np.uint8)
+    text = f"03:{int(t) // 60 % 60:02}:{int(t) % 60:02}"
+    cv2.putText(stamp, text, (round(30 * scale), round(42 * scale)), 0, scale, (255,), 2)
+    corner = canvas[: stamp.shape[0], : stamp.shape[1]]
+    np.maximum(corner, stamp, out=corner)

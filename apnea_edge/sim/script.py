@@ -1,0 +1,118 @@
+"""What the sleeper does, and when: the truth that a detector is judged against."""
+
+from collections.abc import Sequence
+from typing import Literal, NamedTuple, Self
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+WAVE_HZ = 50
+ActName = Literal["kick", "roll", "lift", "put_back"]
+
+
+class Act(NamedTuple):
+    name: ActName
+    start: float
+    end: float
+
+    def progress(self, t: float) -> float:
+        return min(max((t - self.start) / (self.end - self.start), 0), 1)
+
+
+class Cycle(NamedTuple):
+    start: float
+    peak: float
+    end: float
+
+
+class Script:
+    """Each step follows the one before. Efforts run from 0 (breathed out) to about 1."""
+
+    def __init__(self, seed: int = 0, rate_bpm: float = 40, jitter: float = 0.06) -> None:
+        self.rate_bpm, self.jitter = rate_bpm, jitter
+        self.cycles: list[Cycle] = []
+        self.stills: list[tuple[float, float]] = []  # the scripted pauses
+        self.acts: list[Act] = []
+        self._parts: list[NDArray[np.float64]] = []
+        self._samples = 0
+        self._random = np.random.default_rng([seed, 1])
+
+    @property
+    def duration(self) -> float:
+        return self._samples / WAVE_HZ
+
+    def efforts(self) -> NDArray[np.float64]:
+        """A row for the chest and one for the abdomen, at WAVE_HZ."""
+        return np.hstack(self._parts)
+
+    def last_breath_before(self, t: float) -> float:
+        return max(cycle.peak for cycle in self.cycles if cycle.peak < t)
+
+    def breathes(
+        self, seconds: float, rate_bpm: float | None = None, depth: float = 1, chest: float = 1
+    ) -> Self:
+        """Whole breaths that fill the time. A negative `chest` opposes it to the abdomen."""
+        count = max(1, round(seconds * (rate_bpm or self.rate_bpm) / 60))
+        lengths = np.exp(self._random.normal(0, self.jitter, count))
+        ends = np.round(np.cumsum(lengths) / lengths.sum() * seconds * WAVE_HZ).astype(int)
+        for samples in np.diff(ends, prepend=0):
+            self._breath(samples, depth * np.exp(self._random.normal(0, 1.5 * self.jitter)), chest)
+        return self
+
+    def pauses(self, seconds: float) -> Self:
+        self.stills.append((self.duration, self.duration + seconds))
+        return self._rests(seconds)
+
+    def sighs(self, depth: float = 3) -> Self:
+        self._breath(round(1.6 * 60 / self.rate_bpm * WAVE_HZ), depth, chest=1)
+        return self
+
+    def follows(
+        self,
+        chest: ArrayLike,
+        abdomen: ArrayLike | None = None,
+        hz: float = WAVE_HZ,
+        peaks: Sequence[float] = (),
+    ) -> Self:
+        """Play recorded efforts. `peaks` are the times of their breaths, if known."""
+        belts = np.array([chest, chest if abdomen is None else abdomen], float)
+        recorded = np.arange(belts.shape[1]) / hz
+        times = np.arange(0, recorded[-1], 1 / WAVE_HZ)
+        at = self.duration + np.asarray(peaks, float)
+        bounds = (at[:-1] + at[1:]) / 2
+        self.cycles += map(Cycle, bounds[:-1], at[1:-1], bounds[1:])
+        return self._append(np.array([np.interp(times, recorded, belt) for belt in belts]))
+
+    def kicks(self, seconds: float = 2) -> Self:
+        return self._act("kick", seconds).breathes(seconds)
+
+    def rolls_over(self, seconds: float = 3) -> Self:
+        return self._act("roll", seconds)._rests(seconds)
+
+    def is_lifted_out(self, seconds: float) -> Self:
+        """An adult takes 6 s to lift the infant out, and the crib then stays empty."""
+        return self._act("lift", 6).breathes(6)._rests(seconds)
+
+    def is_put_back(self) -> Self:
+        return self._act("put_back", 6)._rests(6)
+
+    def _act(self, name: ActName, seconds: float) -> Self:
+        self.acts.append(Act(name, self.duration, self.duration + seconds))
+        return self
+
+    def _breath(self, samples: int, depth: float, chest: float) -> None:
+        peak, rest = self._random.uniform(0.36, 0.48), self._random.uniform(0.85, 1)
+        phase = np.interp(np.arange(samples) / samples, [0, peak, rest], [0, np.pi, 2 * np.pi])
+        wave = depth * (1 - np.cos(phase)) / 2
+        start, seconds = self.duration, samples / WAVE_HZ
+        self.cycles.append(Cycle(start, start + peak * seconds, start + seconds))
+        self._append(np.array([chest * wave, wave]))
+
+    def _rests(self, seconds: float) -> Self:
+        held = self._parts[-1][:, -1:] if self._parts else np.zeros((2, 1))
+        return self._append(np.repeat(held, max(1, round(seconds * WAVE_HZ)), axis=1))
+
+    def _append(self, part: NDArray[np.float64]) -> Self:
+        self._parts.append(part)
+        self._samples += part.shape[1]
+        return self
