@@ -1,0 +1,54 @@
+"""Counts for the severity windows and the summary, in memory that does not grow."""
+
+from collections import Counter
+
+from ..events import Severity, Summary
+
+WINDOW_S = 200
+SEVERE_S = 15
+
+
+class Tally:
+    def __init__(self) -> None:
+        self._breaths = self._pauses = self._severe = 0
+        self._observed_s = self._observed_before = 0.0
+        self._intervals_ms: Counter[int] = Counter()
+        self._window_end = float(WINDOW_S)
+        self._counted_since: float | None = None
+
+    def observe(self, seconds: float) -> None:
+        self._observed_s += seconds
+
+    def breath(self, interval_ms: int | None) -> None:
+        """Give the interval only if it counts toward the rate."""
+        self._breaths += 1
+        if interval_ms:
+            self._intervals_ms[interval_ms] += 1
+
+    def pause(self, since: float, duration_s: float) -> None:
+        self._pauses += 1
+        self._count_once(since, duration_s)
+
+    def window(self, t: float, since: float, paused_s: float) -> list[Severity]:
+        """The window that has ended by `t`, if any, with the pause still going on."""
+        if t < self._window_end:
+            return []
+        self._count_once(since, paused_s)
+        observed_s = min(self._observed_s - self._observed_before, WINDOW_S)
+        event = Severity(self._window_end, WINDOW_S, self._severe, round(observed_s, 1))
+        self._severe, self._observed_before = 0, self._observed_s
+        self._window_end += WINDOW_S
+        return [event]
+
+    def summary(self, t: float) -> Summary:
+        rate, remaining = None, self._intervals_ms.total() / 2
+        for interval_ms, count in sorted(self._intervals_ms.items()):
+            remaining -= count
+            if remaining < 0:
+                rate = round(60_000 / interval_ms, 1)
+                break
+        return Summary(t, t, round(min(self._observed_s, t), 1), self._breaths, rate, self._pauses)
+
+    def _count_once(self, since: float, duration_s: float) -> None:
+        if duration_s > SEVERE_S and since != self._counted_since:
+            self._severe, self._counted_since = self._severe + 1, since

@@ -1,0 +1,1 @@
+"""Private. Frames to signals. Nothing here does I/O or reads a clock."""

@@ -1,0 +1,59 @@
+"""Which tiles are disturbed: moved or changed far more than breathing does.
+
+PLIM's activity map and the tile shifts must agree. PLIM is blind to noise and codec damage but
+not to light; the shifts are blind to light but not to damage.
+"""
+
+import cv2
+import numpy as np
+
+from .._signals import Mask, Pixels
+from ..kernels import TILE, Plim
+from . import grid
+from .motion import TileMotion
+
+MID_GREY = 110
+MAX_GAIN = 4
+ACTIVE_PIXELS = 3  # of a tile
+LIGHT_JUMP = 0.25  # in one tick, as a logarithm
+
+
+class Activity:
+    def __init__(self, motion: TileMotion) -> None:
+        self._motion = motion
+        self._plim: Plim | None = None
+        self._ticks, self._brightness = 0, 0.0
+        self._calm: Mask = np.zeros(motion.shape, bool)
+        self.picture: Pixels = np.zeros(motion.picture.shape, np.uint8)  # at a steady brightness
+        self.light_jumped = False
+
+    def measure(self, limit_px: float) -> Mask:
+        """The disturbed tiles. Motion within `limit_px` could be breathing."""
+        picture = self._motion.picture
+        before, self._brightness = self._brightness, cv2.mean(picture)[0] / 16 + 1
+        self.light_jumped = before > 0 and abs(np.log(self._brightness / before)) > LIGHT_JUMP
+        gain = min(MID_GREY / self._brightness, MAX_GAIN)
+        cv2.convertScaleAbs(picture, self.picture, gain / 16)
+        if self._plim is None or self.light_jumped:
+            self._plim = Plim(self.picture, two_sided=True)
+        self._ticks += 1
+        if self._plim.update(self.picture, 1 + self._ticks % 2) < ACTIVE_PIXELS:  # 15 levels/s
+            return self._calm
+        return self._active(self._plim.active) & self._stirred(limit_px)
+
+    def _active(self, pixels: Pixels) -> Mask:
+        rows, columns = self._motion.shape
+        top, left = (pixels.shape[0] - TILE * rows) // 2, (pixels.shape[1] - TILE * columns) // 2
+        tiled = pixels[top : top + TILE * rows, left : left + TILE * columns]
+        # Each byte is 0 or 1, so eight rows can be added eight bytes at a time.
+        sums = tiled.copy().view(np.uint64).reshape(rows, TILE, columns).sum(axis=1)
+        return np.asarray(sums * np.uint64(0x0101010101010101) >> np.uint64(56) >= ACTIVE_PIXELS)
+
+    def _stirred(self, limit_px: float) -> Mask:
+        motion, residual = self._motion, self._motion.residual
+        bent = (0.1 * limit_px) ** 2 * motion.texture  # what a shift of that size leaves over
+        changed = residual > 8 * grid.middle(residual) + 100 + bent
+        gone = motion.position[0] ** 2 + motion.position[1] ** 2
+        going = motion.step[0] ** 2 + motion.step[1] ** 2
+        limit = limit_px**2 * motion.texture / 2 + 12 * motion.noise
+        return np.asarray(changed | (gone > limit) & (going > limit / 150))

@@ -1,0 +1,83 @@
+"""Who is moving: the sleeper, a visitor, or something that always does?
+
+Only the sleeper's movement is a sign of life. It starts on the chest, while a visitor comes in
+from the edge of the frame and stays joined to it.
+"""
+
+import numpy as np
+
+from .._signals import TICK_HZ, Floats, Mask, Sight
+from ..config import Profile
+from . import grid
+
+LINGER_S = 0.45  # a tile stays disturbed this long
+CHEST_SHARE = 0.35  # of the chest, disturbed or covered, before it cannot be measured
+UPHEAVAL_SHARE = 0.6  # of the frame: the camera was moved or covered
+HABIT_S = 8
+VISIT_S = 60  # what a visitor leaves lying is then part of the room
+CALM_S, KICK_S = 2.5, 6  # a kick is short and stands alone, which a swinging toy never does
+
+
+class Scene:
+    def __init__(self, shape: tuple[int, ...], profile: Profile) -> None:
+        self._profile = profile
+        self.foreign: Mask = np.zeros(shape, bool)  # a visitor, moving or still
+        self.swept: Mask = np.zeros(shape, bool)  # where the sleeper may have been moved to
+        self.calm_level: Floats = np.ones(shape, np.float32)
+        self.moved_at: float | None = None
+        self._disturbed_at = np.full(shape, -np.inf)
+        self._habit = np.zeros(shape, np.float32)
+        self._stirring = False
+        self._kick_from = self._kick_to = -np.inf
+        self._sight = Sight.CHEST
+
+    @property
+    def not_sleeper(self) -> Mask:
+        return np.asarray(self.foreign | (self._habit > 0.4))
+
+    def changed(self, level: Floats) -> Mask:
+        ratio = np.log((level + 8) / (self.calm_level + 8))
+        return np.asarray(abs(ratio - grid.middle(ratio)) > 0.12)
+
+    def judge(self, t: float, disturbed: Mask, level: Floats, chest: Floats) -> Sight:
+        """`chest` weighs its tiles, or is all zero. CHEST means that nothing is in the way."""
+        self._count_kick(t)
+        self._habit *= 1 - 1 / (HABIT_S * TICK_HZ)
+        if not (self._stirring or disturbed.any()):
+            self.calm_level = level
+            return Sight.CHEST
+        self._disturbed_at[disturbed] = t
+        age = t - self._disturbed_at
+        recent = age < LINGER_S
+        moving = recent & (self._habit < 0.4)
+        self._find_visitor(moving | self.foreign & self.changed(level) & (age < VISIT_S), chest)
+        self.calm_level = np.where(grid.grown(self.foreign), self.calm_level, level)
+        self._stirring = bool(recent.any() or self.foreign.any())
+
+        own = grid.joined_to(moving & ~self.foreign, grid.grown(chest > 0, 2))
+        if moving.mean() > UPHEAVAL_SHARE or chest[self.foreign].sum() > CHEST_SHARE:
+            self._sight = Sight.HIDDEN
+            self.swept |= moving | self.foreign
+        elif chest[own].sum() > CHEST_SHARE * (0.3 if self._sight is Sight.MOVING else 1):
+            self._sight, self.moved_at = Sight.MOVING, float(self._disturbed_at[own].max())
+            self.swept |= own
+        else:
+            self._sight = Sight.CHEST
+            self._habit[age < 1.5] += 1 / (HABIT_S * TICK_HZ)
+            self.swept |= self.foreign & ~recent
+            if (own & disturbed).sum() >= 3:
+                self._kick_from = t if t - self._kick_to > CALM_S else self._kick_from
+                self._kick_to = t
+        return self._sight
+
+    def _find_visitor(self, occupied: Mask, chest: Floats) -> None:
+        doorway = occupied & grid.rim(occupied.shape)
+        if self._profile.may_fill_frame:
+            doorway &= ~grid.grown(chest > 0, 3)
+        if self._sight is Sight.MOVING and doorway.sum() < 6:  # a limb may brush the edge
+            doorway[:] = False
+        self.foreign = grid.joined_to(occupied, doorway) if doorway.any() else doorway
+
+    def _count_kick(self, t: float) -> None:
+        if CALM_S < t - self._kick_to < CALM_S + 1 and self._kick_to - self._kick_from < KICK_S:
+            self.moved_at = max(self._kick_to, self.moved_at or 0)
