@@ -1,0 +1,59 @@
+"""Events as JSON lines, or in words."""
+
+import click
+import msgspec
+from msgspec import UNSET
+
+from ..events import Alarm, Event, Movement, Pause, RespiratoryEvent, Severity, State, Summary
+
+
+def print_json(event: Event) -> None:
+    click.echo(msgspec.json.encode(event).decode())
+
+
+def print_words(event: Event) -> None:
+    """Breaths and readings are too many to print."""
+    if isinstance(event, Summary):
+        click.echo(_summary(event))
+    elif words := _words(event):
+        colour = "red" if isinstance(event, Alarm) and event.active else None
+        click.secho(f"{clock(event.t):>8}  {words}", fg=colour)
+
+
+def clock(seconds: float) -> str:
+    minutes, seconds = divmod(round(seconds), 60)
+    return f"{minutes // 60}:{minutes % 60:02}:{seconds:02}"
+
+
+def _words(event: Event) -> str | None:
+    match event:
+        case Alarm(name=name, active=True):
+            return f"ALARM {name}: {event.message}"
+        case Alarm(name=name):
+            return f"{name} cleared"
+        case State(state=state, rate_bpm=rate):
+            return f"{state}, {rate:.0f} a minute" if rate else state
+        case Pause():
+            return f"pause of {event.duration_s:.1f} s"
+        case Movement():
+            return f"movement ({event.kind.replace('_', ' ')}) for {event.duration_s:.1f} s"
+        case Severity():
+            return f"pauses over 15 s in the last {event.window_s:.0f} s: {event.pauses}"
+        case RespiratoryEvent():
+            known = event.cause != "unknown"
+            cause = f", {event.cause} (by a model that has seen only simulation)" if known else ""
+            return f"{event.kind} of {event.duration_s:.0f} s{cause}"
+    return None
+
+
+def _summary(summary: Summary) -> str:
+    rows = {
+        "Length": clock(summary.duration_s),
+        "Observed": clock(summary.observed_s),
+        "Breaths": summary.breaths or "none found",
+        "Rate": f"{summary.rate_bpm:.1f} a minute" if summary.rate_bpm else "not measured",
+        "Pauses": summary.pauses,
+        "AHI": summary.ahi,
+        "VAHI": summary.vahi,
+    }
+    return "\n" + "\n".join(f"{k:<10}{v}" for k, v in rows.items() if v is not UNSET)

@@ -1,0 +1,1 @@
+"""Private. Cameras, files and other hardware."""

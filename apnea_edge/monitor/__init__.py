@@ -1,0 +1,1 @@
+"""Private. The event loop, and the wiring of the parts."""

@@ -1,0 +1,106 @@
+"""The live monitor: a pipeline on a loop. Other parts attach to it, and `wiring` says which."""
+
+import logging
+import time
+import uuid
+from collections.abc import Callable, Iterable
+from contextlib import ExitStack
+from datetime import UTC, datetime
+from pathlib import Path
+
+from msgspec.structs import replace
+
+from .._signals import TICK_HZ, Frame
+from ..config import Settings
+from ..events import Command, Event
+from ..vision.front_end import STALL_S
+from .loop import Loop
+from .pipeline import Pipeline
+
+log = logging.getLogger(__name__)
+
+MAX_LAG_S = 1  # however late the frames come, alarms do not wait longer
+
+Listener = Callable[[Event], object]
+
+
+class Service:
+    """Use it from the loop's thread. Other threads go through `loop.post`."""
+
+    def __init__(
+        self,
+        settings: Settings,
+        state_dir: Path,
+        loop: Loop,
+        pipeline: Pipeline,
+        wall_clock: Callable[[], float] = time.time,
+    ) -> None:
+        self.settings, self.state_dir, self.loop, self.pipeline = (
+            settings,
+            state_dir,
+            loop,
+            pipeline,
+        )
+        self.run_id = uuid.uuid4().hex[:12]
+        self.listeners: list[Listener] = []  # each must return at once
+        self.resources = ExitStack()  # closed after the summary
+        self.faults: dict[str, str] = {}  # what is wrong with each part
+        self.reports: dict[str, Callable[[], object]] = {}  # what each part says for `status`
+        self.frames = self.dropped_frames = 0
+        self._wall_clock, self._seq, self._frame_came_at = wall_clock, 0, 0.0
+        self._broken: set[Listener] = set()
+        loop.every(1 / TICK_HZ, self._keep_time)
+
+    def run(self) -> None:
+        with self.resources:
+            self.loop.run()
+            self.emit(self.pipeline.finish())
+
+    def feed(self, frame: Frame) -> None:
+        self.frames, self._frame_came_at = self.frames + 1, self.loop.now()
+        self.emit(self.pipeline.feed(frame))
+
+    def command(self, command: Command) -> None:
+        log.info("command: %s", command)
+        self.emit(self.pipeline.command(command))
+
+    def fault(self, part: str, reason: str | None) -> None:
+        """Say what is wrong with a part, or None once it works. Any fault raises `system`."""
+        if self.faults.get(part) == reason:
+            return
+        if reason is None:
+            del self.faults[part]
+        else:
+            self.faults[part] = reason
+            log.warning("%s: %s", part, reason)
+        reasons = "; ".join(f"{name}: {text}" for name, text in sorted(self.faults.items()))
+        self.emit(self.pipeline.vigil.alarms.set("system", bool(reasons), self.pipeline.t, reasons))
+
+    def fail(self, error: BaseException) -> None:
+        """End `run` with this error. Safe from any thread."""
+
+        def throw() -> None:
+            raise error
+
+        self.loop.post(throw)
+
+    def emit(self, events: Iterable[Event]) -> None:
+        for event in events:
+            age_s = self.loop.now() - event.t
+            happened = datetime.fromtimestamp(self._wall_clock() - age_s, UTC)
+            stamp = happened.isoformat(timespec="milliseconds").replace("+00:00", "Z")
+            self._seq += 1
+            self._tell(replace(event, time=stamp, run_id=self.run_id, seq=self._seq))
+
+    def _tell(self, event: Event) -> None:
+        for listener in self.listeners:
+            try:
+                listener(event)
+            except Exception:  # a broken output must not stop the watching
+                if listener not in self._broken:
+                    self._broken.add(listener)
+                    log.exception("an output failed")
+
+    def _keep_time(self, now: float) -> None:
+        stalled = now - self._frame_came_at > STALL_S * self.loop.speed
+        self.emit(self.pipeline.idle(now if stalled else now - MAX_LAG_S * self.loop.speed))

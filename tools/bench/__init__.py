@@ -1,0 +1,1 @@
+"""Measures speed, as ratios in one run. Each public module is one topic."""

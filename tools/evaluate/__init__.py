@@ -1,0 +1,1 @@
+"""Measures accuracy. Each public module is one topic."""

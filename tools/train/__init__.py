@@ -1,0 +1,1 @@
+"""Trains the models. Each public module is one topic."""
