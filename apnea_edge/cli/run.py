@@ -2,29 +2,33 @@ import signal
 from pathlib import Path
 
 import click
-import msgspec
 
+from .. import settings_file
 from ..config import Settings
-from ..errors import InputError
 from ..monitor.wiring import build
 from . import _options
 from ._printing import print_json, print_words
 
 
 @click.command()
-@click.option("--source", required=True, help="A video file, or sim:NAME.")
-@click.option("--mqtt", default="", help="The broker, as mqtt://HOST:PORT.")
-@click.option("--device-id", default="crib", help="This monitor's name in MQTT topics.")
+@click.option("--config", type=click.Path(path_type=Path), help="A TOML settings file.")
+@click.option("--source", help="picamera, /dev/videoN, rtsp://…, a video file, or sim:NAME.")
+@click.option("--mqtt", help="The broker, as mqtt[s]://HOST:PORT.")
+@click.option("--device-id", help="This monitor's name in MQTT topics.")
 @_options.state_dir
 @_options.as_json
-def run(source: str, mqtt: str, device_id: str, state_dir: Path, as_json: bool) -> None:
-    """Watch a crib, sound alarms and publish to the hub."""
-    given = {"device_id": device_id, "camera": {"source": source}, "mqtt": {"url": mqtt}}
-    try:
-        settings = msgspec.convert(given, Settings)
-    except msgspec.ValidationError as error:
-        raise InputError(str(error)) from None
-    service = build(settings, state_dir)
+def run(
+    config: Path | None,
+    source: str | None,
+    mqtt: str | None,
+    device_id: str | None,
+    state_dir: Path,
+    as_json: bool,
+) -> None:
+    """Watch a crib, sound alarms and publish to the hub. Options override the settings file."""
+    settings = settings_file.load(config) if config else Settings()
+    given = {"camera.source": source, "mqtt.url": mqtt, "device_id": device_id}
+    service = build(settings_file.override(settings, given), state_dir)
     service.listeners.append(print_json if as_json else print_words)
     for number in (signal.SIGINT, signal.SIGTERM):
         signal.signal(number, lambda *_: service.loop.stop())
