@@ -9,6 +9,9 @@ from msgspec import Meta, Struct, field
 
 ProfileName = Literal["infant", "adult"]
 DeviceId = Annotated[str, Meta(pattern=r"\A[A-Za-z0-9][A-Za-z0-9_-]{0,63}\Z")]
+OximeterProtocol = Literal["berrymed", "cms50", "contec", "masimo", "nonin"]
+# A BCM number. "auto" is the pin of the wiring diagram on a Raspberry Pi, and none elsewhere.
+Pin = Annotated[int, Meta(ge=2, le=27)] | Literal["auto", "none"]
 
 
 class Profile(Struct, frozen=True):
@@ -43,10 +46,48 @@ class AlarmSettings(Section, frozen=True):
 
 class CameraSettings(Section, frozen=True):
     source: str = "picamera"
+    night_vision: bool = True  # a Pi camera without an infrared filter (NoIR)
+
+
+class PinSettings(Section, frozen=True):
+    sounder: Pin = "auto"
+    led: Pin = "auto"
+    button: Pin = "auto"
+
+
+class PanTiltSettings(Section, frozen=True):
+    enabled: bool = False
+    pan_limit_deg: Annotated[float, Meta(ge=0, le=80)] = 60  # to each side of the middle
+    tilt_limit_deg: Annotated[float, Meta(ge=0, le=80)] = 30
+    reverse_pan: bool = False
+    reverse_tilt: bool = False
+    view_deg: Annotated[float, Meta(ge=30, le=130)] = 62  # the width that the lens sees
 
 
 class MqttSettings(Section, frozen=True):
-    url: str = ""  # empty for no broker
+    url: str = ""  # mqtt://HOST:PORT, or mqtts:// for TLS; empty for no broker
+    username: str = ""
+    password: str = ""
+    ca_file: str = ""  # for a broker whose certificate the system does not trust
+    commands: bool = True  # whether the hub may silence the monitor or put it on standby
+    # Where Home Assistant looks for devices; empty to announce nothing.
+    discovery_prefix: Annotated[str, Meta(pattern=r"\A([\w-]{1,64}(/[\w-]{1,64}){0,3})?\Z")] = (
+        "homeassistant"
+    )
+
+    def __repr__(self) -> str:
+        return "MqttSettings(...)"  # the password must never reach a log
+
+
+class OximeterSettings(Section, frozen=True):
+    port: str = ""  # a serial device, "auto" to look among the USB ones, or empty for none
+    protocol: OximeterProtocol | Literal["auto"] = "auto"
+    baud: Annotated[int, Meta(ge=1200, le=230_400)] | None = None  # else the protocol's own
+    # A limit that is not set is the profile's.
+    low_spo2: Annotated[float, Meta(ge=75, le=95)] | None = None
+    low_pulse_bpm: Annotated[float, Meta(ge=30, le=100)] | None = None
+    high_pulse_bpm: Annotated[float, Meta(ge=110, le=240)] | None = None
+    desaturation: Literal[3, 4] = 3  # the fall in SpO2 that confirms an event, in points
 
 
 class Settings(Section, frozen=True):
@@ -55,3 +96,6 @@ class Settings(Section, frozen=True):
     alarms: AlarmSettings = field(default_factory=AlarmSettings)
     camera: CameraSettings = field(default_factory=CameraSettings)
     mqtt: MqttSettings = field(default_factory=MqttSettings)
+    pins: PinSettings = field(default_factory=PinSettings)
+    pan_tilt: PanTiltSettings = field(default_factory=PanTiltSettings)
+    oximeter: OximeterSettings = field(default_factory=OximeterSettings)

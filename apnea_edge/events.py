@@ -11,6 +11,7 @@ AlarmName = Literal[
 Priority = Literal["low", "medium", "high"]
 MovementKind = Literal["body", "overbreathing", "deep_breath"]
 Cause = Literal["obstructive", "central", "mixed", "unknown"]
+Band = Literal["normal", "mild", "moderate", "severe"]
 Command = Literal["silence", "standby", "resume"]
 Box = tuple[float, float, float, float]  # x, y, width, height, as fractions of the frame
 
@@ -105,6 +106,14 @@ class Summary(_Event, frozen=True, tag="summary"):
     pauses: int
     ahi: float | UnsetType = UNSET
     vahi: float | UnsetType = UNSET
+    apnea_index: float | UnsetType = UNSET  # in place of `ahi` when there is no SpO2
+    ahi_rem: float | UnsetType = UNSET
+    ahi_nrem: float | UnsetType = UNSET
+    ahi_band: Band | UnsetType = UNSET  # for adults only
+    odi: float | UnsetType = UNSET  # desaturations an hour
+    index_basis: Literal["sleep", "observed"] | UnsetType = UNSET  # whose hours these are over
+    scored_s: float | UnsetType = UNSET  # the part of that time with valid signals
+    unscored_s: float | UnsetType = UNSET  # the part without, which is left out
 
 
 Event = (
