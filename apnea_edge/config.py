@@ -90,12 +90,17 @@ class OximeterSettings(Section, frozen=True):
     desaturation: Literal[3, 4] = 3  # the fall in SpO2 that confirms an event, in points
 
 
+class HistorySettings(Section, frozen=True):
+    keep_days: Annotated[int, Meta(ge=1, le=366)] = 30  # days of monitoring, not of the calendar
+
+
 class Settings(Section, frozen=True):
     device_id: DeviceId = "crib"
     profile: ProfileName = "infant"
     alarms: AlarmSettings = field(default_factory=AlarmSettings)
     camera: CameraSettings = field(default_factory=CameraSettings)
     mqtt: MqttSettings = field(default_factory=MqttSettings)
+    history: HistorySettings = field(default_factory=HistorySettings)
     pins: PinSettings = field(default_factory=PinSettings)
     pan_tilt: PanTiltSettings = field(default_factory=PanTiltSettings)
     oximeter: OximeterSettings = field(default_factory=OximeterSettings)
