@@ -10,6 +10,7 @@ from msgspec import Meta, Struct, field
 ProfileName = Literal["infant", "adult"]
 DeviceId = Annotated[str, Meta(pattern=r"\A[A-Za-z0-9][A-Za-z0-9_-]{0,63}\Z")]
 OximeterProtocol = Literal["berrymed", "cms50", "contec", "masimo", "nonin"]
+Pixel = Annotated[float, Meta(gt=0, le=10_000)]
 # A BCM number. "auto" is the pin of the wiring diagram on a Raspberry Pi, and none elsewhere.
 Pin = Annotated[int, Meta(ge=2, le=27)] | Literal["auto", "none"]
 
@@ -90,6 +91,12 @@ class OximeterSettings(Section, frozen=True):
     desaturation: Literal[3, 4] = 3  # the fall in SpO2 that confirms an event, in points
 
 
+class DepthSettings(Section, frozen=True):
+    enabled: bool = False  # the source gives millimetres, not grey levels
+    intrinsics: tuple[Pixel, Pixel, Pixel, Pixel] | None = None  # fx, fy, cx, cy; else 70° wide
+    tilt_deg: Annotated[float, Meta(ge=-80, le=80)] | None = None  # else measured off the mattress
+
+
 class HistorySettings(Section, frozen=True):
     keep_days: Annotated[int, Meta(ge=1, le=366)] = 30  # days of monitoring, not of the calendar
 
@@ -100,6 +107,7 @@ class Settings(Section, frozen=True):
     alarms: AlarmSettings = field(default_factory=AlarmSettings)
     camera: CameraSettings = field(default_factory=CameraSettings)
     mqtt: MqttSettings = field(default_factory=MqttSettings)
+    depth: DepthSettings = field(default_factory=DepthSettings)
     history: HistorySettings = field(default_factory=HistorySettings)
     pins: PinSettings = field(default_factory=PinSettings)
     pan_tilt: PanTiltSettings = field(default_factory=PanTiltSettings)

@@ -20,6 +20,7 @@ class _Live(Struct, frozen=True, kw_only=True, tag_field="type"):
     time: str | UnsetType = UNSET
     run_id: str | UnsetType = UNSET
     seq: int | UnsetType = UNSET
+    late: bool | UnsetType = UNSET  # over MQTT only: it waited for the broker, so it is not news
 
 
 class _Event(_Live, frozen=True):
@@ -96,6 +97,14 @@ class RespiratoryEvent(_Event, frozen=True, tag="respiratory_event"):
     desaturation: float | None
 
 
+class Window(_Event, frozen=True, tag="window"):
+    """A graph classifier's verdict on the stretch of depth video that began at `t`."""
+
+    duration_s: float
+    abnormal: bool
+    confidence: float
+
+
 class Summary(_Event, frozen=True, tag="summary"):
     """Always the last event."""
 
@@ -126,5 +135,6 @@ Event = (
     | Infant
     | Oximetry
     | RespiratoryEvent
+    | Window
     | Summary
 )

@@ -4,7 +4,17 @@ import click
 import msgspec
 from msgspec import UNSET
 
-from ..events import Alarm, Event, Movement, Pause, RespiratoryEvent, Severity, State, Summary
+from ..events import (
+    Alarm,
+    Event,
+    Movement,
+    Pause,
+    RespiratoryEvent,
+    Severity,
+    State,
+    Summary,
+    Window,
+)
 
 
 def print_json(event: Event) -> None:
@@ -39,6 +49,8 @@ def _words(event: Event) -> str | None:
             return f"movement ({event.kind.replace('_', ' ')}) for {event.duration_s:.1f} s"
         case Severity():
             return f"pauses over 15 s in the last {event.window_s:.0f} s: {event.pauses}"
+        case Window(abnormal=True):
+            return f"abnormal breathing for {event.duration_s:.0f} s (confidence {event.confidence:.2f})"
         case RespiratoryEvent():
             known = event.cause != "unknown"
             cause = f", {event.cause} (by a model that has seen only simulation)" if known else ""

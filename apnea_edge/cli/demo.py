@@ -28,7 +28,7 @@ def demo(scenario: str) -> None:
         settings = Settings(
             device_id="demo",
             camera=CameraSettings(source=f"sim:{scenario}"),
-            mqtt=MqttSettings(url=f"mqtt://{HOST}:{port}"),
+            mqtt=MqttSettings(url=f"mqtt://{HOST}:{port}", discovery_prefix=""),
         )
         build(settings, Path(state_dir), Loop(speed=SPEED)).run()
         subscriber.close()
@@ -54,6 +54,8 @@ class _Subscriber:
         text, colour = message.payload.decode(), None
         if text.startswith("{"):
             fields = json.loads(text)
+            if fields.get("seq") == 0 or message.topic.endswith("/health"):
+                return
             shown = {
                 k: v for k, v in fields.items() if k not in ("time", "run_id", "seq", "message")
             }

@@ -8,7 +8,7 @@ from .loop import Loop
 from .pipeline import Pipeline
 from .service import Service
 
-PARTS = (sources, hub)
+PARTS = (hub, sources)
 
 
 def build(settings: Settings, state_dir: Path, loop: Loop | None = None) -> Service:
