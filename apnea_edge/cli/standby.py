@@ -1,0 +1,13 @@
+from pathlib import Path
+
+import click
+
+from . import _monitor, _options
+
+
+@click.command()
+@_options.state_dir
+def standby(state_dir: Path) -> None:
+    """Turn the camera's alarms off while the crib is empty."""
+    _monitor.ask(state_dir, "standby")
+    click.echo("On standby: the camera raises no alarm. `apnea-edge resume` ends it.")

@@ -1,0 +1,106 @@
+"""What a running monitor says about itself. Everything here runs on the loop, and is quick."""
+
+from collections import deque
+from typing import Any
+
+from ..events import Breath, Event, Infant, Oximetry, Pause, RespiratoryEvent, Severity
+from ..outputs.traces import HZ, Point
+from ..scoring.alarms import ALARMS
+from .service import Service
+from .waveform import Waveform
+
+FORMAT = 1
+SHOWN_S = 60
+FRESH_S = 15  # an older oximeter reading is not shown
+MAX_QUALITY = 999
+
+
+class Status:
+    def __init__(self, service: Service) -> None:
+        self._service = service
+        self._points: deque[Point] = deque(maxlen=SHOWN_S * HZ)
+        self._waveform = Waveform(self._points.append)
+        self._breaths: deque[float] = deque(maxlen=2 * SHOWN_S)
+        self._latest: dict[type[Event], Event] = {}
+        self._frame_counts: deque[tuple[float, int]] = deque(maxlen=5)
+        service.pipeline.stages.append(self._waveform)
+        service.listeners.append(self._note)
+        service.loop.every(1, lambda now: self._frame_counts.append((now, service.frames)))
+
+    def now(self) -> dict[str, Any]:
+        service, t = self._service, self._service.pipeline.t
+        vigil, frame = service.pipeline.vigil, service.pipeline.frame
+        oximetry, sounding = self._latest.get(Oximetry), vigil.alarms.sounding(t)
+        return {
+            "format": FORMAT,
+            "device_id": service.settings.device_id,
+            "profile": service.settings.profile,
+            "run_id": service.run_id,
+            "t": t,
+            "state": "standby" if vigil.standby else vigil.state.state,
+            "rate_bpm": None if vigil.standby else vigil.state.rate_bpm,
+            "last_breath_t": self._breaths[-1] if self._breaths else None,
+            "signal_to_noise": self._signal_to_noise(t),
+            "alarms": [
+                {
+                    "name": name,
+                    "t": alarm.t,
+                    "priority": alarm.priority,
+                    "message": alarm.message,
+                    "silenced": kind.sound is not None and name not in sounding,
+                }
+                for name, kind in ALARMS.items()
+                if (alarm := vigil.alarms.active.get(name))
+            ],
+            "oximetry": oximetry if oximetry and t - oximetry.t < FRESH_S else None,
+            "pause": self._latest.get(Pause),
+            "severity": self._latest.get(Severity),
+            "respiratory_event": self._latest.get(RespiratoryEvent),
+            "frames": {
+                "size": frame.pixels.shape[::-1] if frame else None,
+                "per_second": self._frame_rate(),
+                "dropped": service.dropped_frames,
+            },
+            "faults": dict(service.faults),
+            "parts": {name: self._report(name) for name in service.reports},
+        }
+
+    def with_waveform(self) -> dict[str, Any]:
+        return self.now() | {"waveform": list(self._points), "breaths": list(self._breaths)}
+
+    def picture(self) -> dict[str, Any] | None:
+        """The latest frame as it came. Whoever asked does the drawing."""
+        pipeline, infant = self._service.pipeline, self._latest.get(Infant)
+        if pipeline.frame is None:
+            return None
+        t, pixels = pipeline.frame
+        return {
+            "age_s": max(pipeline.t - t, 0),
+            "shape": pixels.shape,
+            "dtype": pixels.dtype.name,
+            "pixels": pixels.tobytes(),
+            "chest": pipeline.front_end.chest,
+            "infant": infant.box if isinstance(infant, Infant) else None,
+        }
+
+    def _note(self, event: Event) -> None:
+        self._latest[type(event)] = event
+        if isinstance(event, Breath):
+            self._breaths.append(event.t)
+
+    def _signal_to_noise(self, t: float) -> float | None:
+        """The depth of a usual breath over the noise, while the chest is measured."""
+        if not self._points or t - self._points[-1][0] > 1:
+            return None
+        return round(1 / max(self._waveform.noise, 1 / MAX_QUALITY), 1)
+
+    def _frame_rate(self) -> float | None:
+        now, frames = self._service.loop.now(), self._service.frames
+        since, before = self._frame_counts[0] if self._frame_counts else (now, 0)
+        return round((frames - before) / (now - since), 1) if now - since >= 1 else None
+
+    def _report(self, name: str) -> object:
+        try:
+            return self._service.reports[name]()
+        except Exception as error:  # one broken part must not hide the others
+            return {"error": repr(error)}

@@ -1,0 +1,26 @@
+"""Words that the terminal and the report share."""
+
+SIMULATED_CAUSE = "by a model that has seen only simulation"
+STATES = {
+    "breathing": "Breathing",
+    "moving": "Moving",
+    "paused": "Paused",
+    "searching": "Searching for breathing",
+    "blind": "No usable picture",
+    "absent": "Out of the crib",
+    "standby": "On standby",
+    "off": "Monitor off",
+}
+
+
+def span(seconds: float) -> str:
+    """As `8 s`, `3 min 20 s` or `9 h 05 min`."""
+    minutes, seconds = divmod(round(max(seconds, 0)), 60)
+    if minutes >= 60:
+        return f"{minutes // 60} h {minutes % 60:02} min"
+    return f"{minutes} min {seconds:02} s" if minutes else f"{seconds} s"
+
+
+def plain(text: str) -> str:
+    """Without line breaks, a terminal's escapes, or the bytes of a file name that are not text."""
+    return "".join(letter if letter.isprintable() else " " for letter in text)
