@@ -50,7 +50,8 @@ def _words(event: Event) -> str | None:
         case Severity():
             return f"pauses over 15 s in the last {event.window_s:.0f} s: {event.pauses}"
         case Window(abnormal=True):
-            return f"abnormal breathing for {event.duration_s:.0f} s (confidence {event.confidence:.2f})"
+            sure = f"confidence {event.confidence:.2f}"
+            return f"abnormal breathing for {event.duration_s:.0f} s ({sure})"
         case RespiratoryEvent():
             known = event.cause != "unknown"
             cause = f", {event.cause} (by a model that has seen only simulation)" if known else ""

@@ -24,6 +24,11 @@ class Loop:
     def now(self) -> float:
         return (self._clock() - self._origin) * self.speed
 
+    def start_over(self) -> None:
+        """Make it time 0 again, with every timer due: setting up can take seconds on a Pi."""
+        self._origin = self._clock()
+        self._timers = sorted((0.0, order, timer) for _, order, timer in self._timers)
+
     def at(self, t: float, timer: Timer) -> None:
         heapq.heappush(self._timers, (t, next(self._order), timer))
 

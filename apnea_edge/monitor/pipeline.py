@@ -46,7 +46,7 @@ class Pipeline:
         self.front_end: FrontEnd = _NoPicture()
         self.frame: Frame | None = None  # the latest
         self.t = 0.0  # of the latest tick
-        self._make_front_end, self._period_s = front_end, 0.0
+        self.make_front_end, self._period_s = front_end, 0.0
 
     def feed(self, frame: Frame) -> list[Event]:
         last = self.frame
@@ -55,7 +55,7 @@ class Pipeline:
         if frame.t > self.t + MAX_GAP_S:
             raise InputError(f"a frame came at {frame.t} s, over a day after the one before")
         if last is None or last.pixels.shape != frame.pixels.shape:
-            front_end = self._make_front_end(frame.pixels.shape, self.profile)
+            front_end = self.make_front_end(frame.pixels.shape, self.profile)
             front_end.take_over(self.front_end)
             self.front_end = front_end
         self.frame, self._period_s = frame, frame.t - last.t if last else 0

@@ -46,6 +46,7 @@ class Service:
         self.resources = ExitStack()  # closed after the summary
         self.faults: dict[str, str] = {}  # what is wrong with each part
         self.reports: dict[str, Callable[[], object]] = {}  # what each part says for `status`
+        self.actions: dict[str, Callable[[], object]] = {}  # what `doctor` may ask a part to do
         self.frames = self.dropped_frames = 0
         self._wall_clock, self._seq, self._frame_came_at = wall_clock, 0, 0.0
         self._broken: set[Listener] = set()

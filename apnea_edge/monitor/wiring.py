@@ -3,12 +3,13 @@
 from pathlib import Path
 
 from ..config import Settings
-from . import hub, sources
+from . import board, control, history, hub, sources
 from .loop import Loop
 from .pipeline import Pipeline
 from .service import Service
 
-PARTS = (hub, sources)
+# `control` refuses a second monitor before anything is touched, and listeners precede faults.
+PARTS = (control, history, hub, board, sources)
 
 
 def build(settings: Settings, state_dir: Path, loop: Loop | None = None) -> Service:
@@ -19,4 +20,5 @@ def build(settings: Settings, state_dir: Path, loop: Loop | None = None) -> Serv
     except BaseException:
         service.resources.close()
         raise
+    service.loop.start_over()
     return service

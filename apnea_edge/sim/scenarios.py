@@ -18,7 +18,7 @@ def _periodic() -> Crib:
 
 SCENARIOS: dict[str, Callable[[], Crib]] = {
     "apnea": _apnea,
-    "breathing": lambda: Crib().breathes(8 * 3600),
+    "breathing": lambda: Crib().breathes(3600),
     "curtain": lambda: _apnea().with_curtain(),
     "doll": lambda: Crib().pauses(45),
     "frozen": lambda: Crib().breathes(40).with_freeze(15, 25),

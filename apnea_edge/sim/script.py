@@ -1,7 +1,7 @@
 """What the sleeper does, and when: the truth that a detector is judged against."""
 
 from collections.abc import Sequence
-from typing import Literal, NamedTuple, Self
+from typing import Any, Literal, NamedTuple, Self
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
@@ -33,7 +33,7 @@ class Script:
         self.cycles: list[Cycle] = []
         self.stills: list[tuple[float, float]] = []  # the scripted pauses
         self.acts: list[Act] = []
-        self._parts: list[NDArray[np.float64]] = []
+        self._parts: list[NDArray[np.float32]] = []
         self._samples = 0
         self._random = np.random.default_rng([seed, 1])
 
@@ -41,7 +41,7 @@ class Script:
     def duration(self) -> float:
         return self._samples / WAVE_HZ
 
-    def efforts(self) -> NDArray[np.float64]:
+    def efforts(self) -> NDArray[np.float32]:
         """A row for the chest and one for the abdomen, at WAVE_HZ."""
         return np.hstack(self._parts)
 
@@ -112,7 +112,7 @@ class Script:
         held = self._parts[-1][:, -1:] if self._parts else np.zeros((2, 1))
         return self._append(np.repeat(held, max(1, round(seconds * WAVE_HZ)), axis=1))
 
-    def _append(self, part: NDArray[np.float64]) -> Self:
-        self._parts.append(part)
+    def _append(self, part: NDArray[Any]) -> Self:
+        self._parts.append(part.astype(np.float32))
         self._samples += part.shape[1]
         return self
