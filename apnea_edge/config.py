@@ -8,7 +8,13 @@ from typing import Annotated, Literal
 from msgspec import Meta, Struct, field
 
 ProfileName = Literal["infant", "adult"]
-DeviceId = Annotated[str, Meta(pattern=r"\A[A-Za-z0-9][A-Za-z0-9_-]{0,63}\Z")]
+DeviceId = Annotated[
+    str,
+    Meta(
+        pattern=r"\A[A-Za-z0-9][A-Za-z0-9_-]{0,63}\Z",
+        description='1 to 64 letters, digits, "-" or "_", beginning with a letter or digit',
+    ),
+]
 OximeterProtocol = Literal["berrymed", "cms50", "contec", "masimo", "nonin"]
 Pixel = Annotated[float, Meta(gt=0, le=10_000)]
 # A BCM number. "auto" is the pin of the wiring diagram on a Raspberry Pi, and none elsewhere.
@@ -72,9 +78,13 @@ class MqttSettings(Section, frozen=True):
     ca_file: str = ""  # for a broker whose certificate the system does not trust
     commands: bool = True  # whether the hub may silence the monitor or put it on standby
     # Where Home Assistant looks for devices; empty to announce nothing.
-    discovery_prefix: Annotated[str, Meta(pattern=r"\A([\w-]{1,64}(/[\w-]{1,64}){0,3})?\Z")] = (
-        "homeassistant"
-    )
+    discovery_prefix: Annotated[
+        str,
+        Meta(
+            pattern=r"\A([\w-]{1,64}(/[\w-]{1,64}){0,3})?\Z",
+            description='a topic such as "homeassistant", or empty',
+        ),
+    ] = "homeassistant"
 
     def __repr__(self) -> str:
         return "MqttSettings(...)"  # the password must never reach a log

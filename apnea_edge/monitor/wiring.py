@@ -3,13 +3,13 @@
 from pathlib import Path
 
 from ..config import Settings
-from . import board, control, history, hub, sources
+from . import board, boot_faults, control, history, hub, panel, sources, supervision
 from .loop import Loop
 from .pipeline import Pipeline
 from .service import Service
 
 # `control` refuses a second monitor before anything is touched, and listeners precede faults.
-PARTS = (control, history, hub, board, sources)
+PARTS = (control, panel, history, hub, board, boot_faults, sources, supervision)
 
 
 def build(settings: Settings, state_dir: Path, loop: Loop | None = None) -> Service:

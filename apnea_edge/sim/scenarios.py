@@ -24,5 +24,6 @@ SCENARIOS: dict[str, Callable[[], Crib]] = {
     "frozen": lambda: Crib().breathes(40).with_freeze(15, 25),
     "periodic": _periodic,
     "pick-up": lambda: Crib().breathes(15).is_lifted_out(25).is_put_back().breathes(15),
+    "small": lambda: Crib(size=(160, 120)).breathes(3600),
     "restless": lambda: Crib().breathes(15).kicks().breathes(10).rolls_over().breathes(20),
 }
