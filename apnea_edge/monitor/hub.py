@@ -1,15 +1,149 @@
-"""Connects a service to its MQTT broker."""
+"""Connects a service to its MQTT broker. Everything here runs on the loop, and is quick."""
 
-from ..outputs.mqtt import Publisher
+import logging
+from collections.abc import Mapping
+from datetime import UTC, datetime
+from math import inf
+
+import msgspec
+
+from ..events import Alarm, Event, Oximetry
+from ..outputs.mqtt.broker import Broker
+from ..outputs.mqtt.discovery import announcements
+from ..outputs.mqtt.outbox import Outbox
+from ..outputs.mqtt.overview import EVERY_S, Overview
+from ..outputs.mqtt.publisher import Publisher
+from ..scoring.alarms import ALARMS
 from .service import Service
+
+log = logging.getLogger(__name__)
+
+TICK_S = 0.25
+HEALTH_S = 60
+REWORD_S = 60  # each new wording of a fault is an event, so it must not flutter
+NOTICE_S = 600  # how long `system` tells of a file that was set aside
 
 
 def attach(service: Service) -> None:
-    if not service.settings.mqtt.url:
-        return
-    publisher = Publisher(
-        service.settings,
-        on_command=lambda command: service.loop.post(lambda: service.command(command)),
-    )
-    service.resources.callback(publisher.close)
-    service.listeners.append(publisher.publish)
+    if service.settings.mqtt.url:
+        Hub(service)
+
+
+class Hub:
+    def __init__(self, service: Service) -> None:
+        settings = service.settings
+        self._service, self._broker = service, Broker.named_in(settings.mqtt)
+        self._outbox = Outbox(service.state_dir)
+        self._publisher = Publisher(settings, self._broker, self._outbox, announcements(settings))
+        self._overview = Overview(has_oximeter=bool(settings.oximeter.port))
+        self._shown: object = None
+        self._frames_at = (0.0, 0)
+        self._fps: float | None = None
+        self._oximetry_at = self._worded_at = -inf
+        self._notice_to = inf
+        service.resources.callback(self._close)
+        service.listeners.append(self._hear)
+        service.reports["broker"] = self._report
+        self._state_every_alarm()
+        service.loop.every(EVERY_S, self._sample)
+        service.loop.every(TICK_S, self._tick)
+        service.loop.every(HEALTH_S, self._send_health)
+        service.loop.at(service.loop.now(), lambda _: self._publisher.start())
+
+    def _state_every_alarm(self) -> None:
+        """These replace what an earlier run left retained. They are no changes, so `seq` is 0."""
+        service = self._service
+        for name, kind in ALARMS.items():
+            raised = service.pipeline.vigil.alarms.active.get(name)
+            message = raised.message if raised else ""
+            stamp = {"time": _utc_now(), "run_id": service.run_id}
+            alarm = Alarm(0, name, bool(raised), kind.priority, message, **stamp, seq=0)
+            self._overview.note(alarm)
+            self._publisher.send(self._publisher.topics.latest(alarm), current=True)
+
+    def _hear(self, event: Event) -> None:
+        self._overview.note(event)
+        if isinstance(event, Oximetry):
+            if event.t - self._oximetry_at < EVERY_S - TICK_S:
+                return
+            self._oximetry_at = event.t
+        self._publisher.publish(event)
+        if isinstance(event, Alarm):
+            self._show()
+
+    def _tick(self, now: float) -> None:
+        self._publisher.beat()
+        for _ in range(len(self._publisher.commands)):
+            self._service.command(self._publisher.commands.popleft())
+        self._tell_faults(now)
+        self._show()
+
+    def _tell_faults(self, now: float) -> None:
+        service, problem = self._service, self._publisher.problem
+        if not (problem and "broker" in service.faults and now - self._worded_at < REWORD_S):
+            self._worded_at = now
+            service.fault("broker", problem)
+        notice = None
+        if aside := self._outbox.set_aside:
+            self._notice_to = min(self._notice_to, now + NOTICE_S)
+            if now < self._notice_to:
+                notice = f"was damaged, and is set aside as {aside.name}"
+        service.fault("outbox", self._outbox.problem or notice)
+
+    def _sample(self, now: float) -> None:
+        (then, before), frames = self._frames_at, self._service.frames
+        self._frames_at = (now, frames)
+        self._fps = round((frames - before) / (now - then), 1) if now - then > 5 else None
+        board = self._part("board")
+        self._overview.sample(now, self._fps, board if isinstance(board, Mapping) else {})
+        self._shown = None  # sent even when nothing changed: it is the hub's sign of life
+        self._show()
+
+    def _show(self) -> None:
+        pipeline = self._service.pipeline
+        sounding = bool(pipeline.vigil.alarms.sounding(pipeline.t))
+        content = self._overview.content(sounding, pipeline.vigil.standby)
+        if content != self._shown and self._service.settings.mqtt.discovery_prefix:
+            self._shown = content
+            self._publisher.send(self._publisher.topics.passing("overview", content), current=True)
+
+    def _send_health(self, now: float) -> None:
+        service = self._service
+        health = {
+            "type": "health",
+            "t": round(now, 1),
+            "time": _utc_now(),
+            "run_id": service.run_id,
+            "fps": self._fps,
+            "dropped_frames": service.dropped_frames,
+            "faults": service.faults,
+            "parts": {name: self._part(name) for name in service.reports},
+        }
+        self._publisher.send(self._publisher.topics.passing("health", health))
+
+    def _part(self, name: str) -> object:
+        """None for a part whose report is missing or broken: that must not stop the loop."""
+        try:
+            return msgspec.to_builtins(self._service.reports[name](), str_keys=True)
+        except Exception:
+            return None
+
+    def _report(self) -> dict[str, object]:
+        return {
+            "address": self._broker.address,
+            "connected": self._publisher.connected,
+            "problem": self._publisher.problem,
+            "waiting": len(self._outbox),
+            "discarded": self._outbox.discarded,
+        }
+
+    def _close(self) -> None:
+        self._publisher.close()
+        self._outbox.close()
+        if waiting := len(self._outbox):
+            fate = "are lost" if self._outbox.problem else "wait for the next run"
+            log.warning("events that did not reach %s %s: %d", self._broker.address, fate, waiting)
+
+
+def _utc_now() -> str:
+    return datetime.now(UTC).isoformat(timespec="milliseconds").replace("+00:00", "Z")

@@ -1,0 +1,1 @@
+"""Checks against real hubs and brokers. Each public module is one topic."""

@@ -1,0 +1,3 @@
+from ..topics import dispatch
+
+dispatch("tools.hub", default=[])
