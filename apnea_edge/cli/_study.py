@@ -1,0 +1,120 @@
+"""The options that bring SpO2 and sleep stages to a recording, for `analyze` and `score`."""
+
+import logging
+from collections.abc import Callable
+from math import inf, isfinite
+from pathlib import Path
+from typing import Any, Literal, NamedTuple, TypeVar
+
+import click
+
+from ..config import OximeterSettings
+from ..devices.signal_files.clock import Clock, read_clock
+from ..errors import InputError
+from ..monitor.pipeline import Pipeline
+from ..monitor.scoring import Readings, respiratory_stage
+from ..scoring.indices import Hypnogram
+from ..scoring.oximetry import OximetryStage
+
+log = logging.getLogger(__name__)
+
+Command = TypeVar("Command", bound=Callable[..., Any])
+
+
+class Study(NamedTuple):
+    """The values of `options`."""
+
+    spo2: Path | None
+    spo2_channel: str | None
+    spo2_offset: float | None
+    hypnogram: Path | None
+    start: Clock | None
+    desaturation: Literal[3, 4]
+
+    def add_stages(self, pipeline: Pipeline, duration_s: float | None) -> None:
+        """Score a video as a live monitor would."""
+        if readings := self.readings(None, duration_s or inf):
+            stage = OximetryStage(pipeline.vigil, pipeline.profile, OximeterSettings(), readings.at)
+            pipeline.stages.append(stage)
+        stages = self.stages(None, duration_s or inf)
+        pipeline.stages.append(respiratory_stage(pipeline.profile, self.desaturation, stages))
+
+    def readings(self, clock: Clock | None, duration_s: float) -> Readings | None:
+        if self.spo2 is None:
+            if self.spo2_offset is not None:
+                raise InputError("--spo2-offset needs --spo2")
+            return None
+        from ..devices.signal_files.recording import read_oximetry
+
+        _, spo2, pulse, its_clock = read_oximetry(self.spo2, self.spo2_channel)
+        offset_s = self.spo2_offset
+        if offset_s is None:
+            offset_s = self._offset(self.spo2, its_clock, clock)
+        if not isfinite(offset_s) or not -len(spo2) < offset_s < duration_s:
+            raise _apart(self.spo2, offset_s, "--start or --spo2-offset")
+        return Readings(spo2, pulse, offset_s)
+
+    def stages(self, clock: Clock | None, duration_s: float) -> Hypnogram | None:
+        if self.hypnogram is None:
+            return None
+        from ..devices.signal_files.hypnogram import read_hypnogram
+
+        (onsets_s, stages), its_clock = read_hypnogram(self.hypnogram)
+        onsets_s = onsets_s + self._offset(self.hypnogram, its_clock, clock)
+        if onsets_s[1] >= duration_s or onsets_s[-1] <= 0:
+            raise _apart(self.hypnogram, onsets_s[1], "--start")
+        return Hypnogram(onsets_s, stages)
+
+    def _offset(self, path: Path, its_clock: Clock | None, clock: Clock | None) -> float:
+        clock = self.start or clock
+        if its_clock and clock:
+            return its_clock.since(clock)
+        if its_clock:
+            log.warning(
+                "%s begins at %s, and so, it is assumed, does the recording: else give --start",
+                path,
+                its_clock,
+            )
+        return 0
+
+
+def _apart(path: Path, offset_s: float, remedy: str) -> InputError:
+    when = f"{abs(offset_s):.0f} s {'before' if offset_s < 0 else 'after'}"
+    return InputError(f"{path} begins {when} the recording, and the two never meet: see {remedy}")
+
+
+def _clock(text: str) -> Clock:
+    return read_clock([text])[1]
+
+
+def options(command: Command) -> Command:
+    """Adds the options that `Study(**values)` takes."""
+    file = click.Path(path_type=Path, dir_okay=False)
+    for option in reversed(
+        [
+            click.option("--spo2", type=file, help="An oximeter's export, as CSV or EDF."),
+            click.option("--spo2-channel", metavar="LABEL", help="If its label is unusual."),
+            click.option(
+                "--spo2-offset",
+                type=float,
+                metavar="SECONDS",
+                help="How long after the recording the export begins. It overrides the clocks.",
+            ),
+            click.option("--hypnogram", type=file, help="Sleep stages, as EDF+ or CSV."),
+            click.option(
+                "--start",
+                type=_clock,
+                metavar="TIME",
+                help="When the recording began, such as 22:30:05, to line the files up by.",
+            ),
+            click.option(
+                "--desaturation",
+                type=click.Choice([3, 4]),
+                default=3,
+                show_default=True,
+                help="The fall in SpO2, in points, that confirms an event.",
+            ),
+        ]
+    ):
+        command = option(command)
+    return command

@@ -1,0 +1,59 @@
+import logging
+from pathlib import Path
+from typing import Any
+
+import click
+
+from ..config import PROFILES, ProfileName
+from ..devices.signal_files.recording import read_recording
+from ..events import Summary
+from ..monitor.scoring import Readings, score_recording
+from ..scoring.scorer import Rule
+from . import _options, _study
+from ._printing import print_json, print_words
+
+log = logging.getLogger(__name__)
+
+
+@click.command()
+@click.argument("path", metavar="SIGNALS", type=click.Path(path_type=Path))
+@_options.profile
+@click.option(
+    "--effort-channel",
+    metavar="LABEL",
+    multiple=True,
+    help="If its label is unusual. Give it twice to add up two belts.",
+)
+@_study.options
+@click.option(
+    "--rule",
+    type=click.Choice(["adaptive", "published"]),
+    default="adaptive",
+    show_default=True,
+    help="published is the fixed threshold of Coronel et al., for comparison.",
+)
+@_options.as_json
+def score(
+    path: Path,
+    profile: ProfileName,
+    effort_channel: tuple[str, ...],
+    rule: str,
+    as_json: bool,
+    **study_options: Any,
+) -> None:
+    """Find the breaths, apneas and hypopneas in recorded signals, as EDF or CSV."""
+    study, sleeper = _study.Study(**study_options), PROFILES[profile]
+    own_spo2 = None if study.spo2 else study.spo2_channel
+    effort, spo2, pulse, clock = read_recording(path, sleeper, effort_channel, own_spo2)
+    events = score_recording(
+        effort,
+        study.readings(clock, len(spo2)) or Readings(spo2, pulse),
+        sleeper,
+        Rule(study.desaturation, published=rule == "published"),
+        study.stages(clock, len(spo2)),
+    )
+    summary = events[-1]
+    if isinstance(summary, Summary) and summary.rate_bpm and not summary.breaths:
+        log.warning("%s is too noisy to time each breath: the rate is from its spectrum", path)
+    for event in events:
+        (print_json if as_json else print_words)(event)

@@ -1,0 +1,1 @@
+"""Private. Reads recorded effort, SpO2 and sleep stages from EDF and CSV files."""
