@@ -5,8 +5,10 @@ import click
 
 from .. import settings_file
 from ..config import Settings
+from ..devices.camera import CameraError
 from ..monitor.wiring import build
 from . import _options
+from ._console import unblocked_console
 from ._printing import print_json, print_words
 
 
@@ -32,4 +34,8 @@ def run(
     service.listeners.append(print_json if as_json else print_words)
     for number in (signal.SIGINT, signal.SIGTERM):
         signal.signal(number, lambda *_: service.loop.stop())
-    service.run()
+    try:
+        with unblocked_console():
+            service.run()
+    except CameraError as error:
+        raise click.ClickException(str(error)) from None

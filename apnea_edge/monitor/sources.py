@@ -1,22 +1,59 @@
 """Connects the source that the settings name to a service."""
 
+from collections.abc import Iterable
 from pathlib import Path
 
+from .._signals import Frame
+from ..config import CameraSettings
+from ..devices import systemd
+from ..devices.camera import Camera
+from ..devices.pi_camera import pi_camera
+from ..devices.stream import rtsp_camera, usb_camera
 from ..devices.video import VideoFile
 from ..errors import InputError
 from ..sim import SCENARIOS
 from ..vision.motion import check_size
-from .capture import Playback
+from .capture import Capture, Live, Playback
 from .service import Service
+
+CHOICES = "picamera, /dev/videoN, rtsp://HOST/PATH, a video file or sim:NAME"
 
 
 def attach(service: Service) -> None:
-    source = service.settings.camera.source
+    settings = service.settings.camera
+    try:
+        if camera := live_camera(settings):
+            Live(service, camera)
+        else:
+            Playback(service, recording(settings.source), settings.source)
+    except InputError as error:
+        if not systemd.supervised():
+            raise
+        # Nobody is there to read an error, so stay up, and let the lack of frames sound.
+        problem = Capture(service, "none").problem = str(error)
+        service.loop.post(lambda: service.fault("camera", problem))
+
+
+def live_camera(settings: CameraSettings) -> Camera | None:
+    """None if the source is a recording."""
+    source = settings.source.strip()
+    if source == "picamera":
+        return pi_camera(settings.night_vision)
+    if source.startswith(("/dev/video", "/dev/v4l/")):
+        return usb_camera(source)
+    if source.lower().startswith(("rtsp://", "rtsps://")):
+        return rtsp_camera(source)
+    return None
+
+
+def recording(source: str) -> Iterable[Frame]:
     if source.startswith("sim:"):
         if source[4:] not in SCENARIOS:
             raise InputError(f"no scenario {source[4:]!r}; choose from {', '.join(SCENARIOS)}")
-        Playback(service, SCENARIOS[source[4:]]().frames())
-    else:
-        video = VideoFile(Path(source))
-        check_size(video.shape)
-        Playback(service, video)
+        return SCENARIOS[source[4:]]().frames()
+    # A mistyped address may hold a password, so it is not quoted.
+    if not source or (("@" in source or "://" in source) and not Path(source).exists()):
+        raise InputError(f"the source must be {CHOICES}")
+    video = VideoFile(Path(source))
+    check_size(video.shape)
+    return video

@@ -1,0 +1,132 @@
+"""Drives the servos as `Aim` says, and remembers where they were left."""
+
+import logging
+from concurrent.futures import ThreadPoolExecutor
+from pathlib import Path
+from typing import Annotated, Literal
+
+import msgspec
+
+from ..devices.gpio import wired_pins
+from ..devices.pan_tilt import PINS, Angles, PanTilt
+from ..vision.video import VideoFrontEnd
+from . import locating
+from .aim import Aim
+from .service import Service
+
+log = logging.getLogger(__name__)
+
+STEP_S, IDLE_STEP_S = 0.02, 0.1  # a servo takes 50 pulses a second
+RETRY_S, PATIENCE_S = 1, 3  # udev needs a moment to hand over a new channel
+FILE_NAME = "pan_tilt.json"
+
+Degrees = Annotated[float, msgspec.Meta(ge=-90, le=90)]
+
+
+class Saved(msgspec.Struct):
+    """A servo cannot say where it is, and its first pulse would fling it there."""
+
+    version: Literal[1]
+    pan: Degrees
+    tilt: Degrees
+
+
+def attach(service: Service) -> None:
+    if service.settings.pan_tilt.enabled:
+        Steering(service)
+    else:
+        service.reports["servos"] = lambda: {"fitted": False}
+
+
+class Steering:
+    def __init__(self, service: Service) -> None:
+        self._service, self._path = service, service.state_dir / FILE_NAME
+        self._aim = Aim(service.settings.pan_tilt, service.pipeline, _load(self._path), self._look)
+        self._servos: PanTilt | None = None
+        self._driving = False
+        self._disk = service.resources.enter_context(ThreadPoolExecutor(1, "pan-tilt"))
+        service.resources.callback(self._release)
+        service.listeners.append(self._aim.hear)
+        service.reports["servos"] = self.report
+        service.loop.at(0, self._step)
+
+    def report(self) -> dict[str, object]:
+        aim, problem = self._aim, self._service.faults.get("servos")
+        return {
+            "fitted": True,
+            "ok": self._servos is not None and not problem,
+            "problem": problem,
+            "pan_deg": round(aim.angles.pan, 1),
+            "tilt_deg": round(aim.angles.tilt, 1),
+            "moving": self._driving,
+            "moves": aim.moves,
+        }
+
+    def _step(self, now: float) -> float:
+        try:
+            self._servos = self._servos or self._open()
+            self._drive(self._servos, now)
+        except OSError as error:
+            self._release()
+            if now >= PATIENCE_S:
+                self._service.fault("servos", str(error))
+            return now + RETRY_S
+        self._service.fault("servos", self._aim.problem)
+        return now + (STEP_S if self._driving else IDLE_STEP_S)
+
+    def _open(self) -> PanTilt:
+        for part, pin in wired_pins(self._service.settings.pins).items():
+            if pin in PINS:
+                raise OSError(f"GPIO {pin} is given to the {part}")
+        return PanTilt()
+
+    def _drive(self, servos: PanTilt, now: float) -> None:
+        self._aim.advance(now)
+        if self._aim.moving:
+            self._warn_vision(True)
+            servos.point(self._aim.angles)
+        elif self._driving:
+            servos.rest()
+            self._warn_vision(False)
+            self._disk.submit(_save, self._path, self._aim.angles)
+
+    def _warn_vision(self, driving: bool) -> None:
+        self._driving, front_end = driving, self._service.pipeline.front_end
+        if isinstance(front_end, VideoFrontEnd):
+            front_end.steering(driving)
+
+    def _look(self) -> None:
+        if stage := locating.of(self._service.pipeline):
+            stage.look()
+
+    def _release(self) -> None:
+        servos, self._servos = self._servos, None
+        if self._driving:
+            self._warn_vision(False)
+            self._disk.submit(_save, self._path, self._aim.angles)
+        try:
+            if servos:
+                servos.close()
+        except OSError as error:
+            log.warning("the servos could not be stopped: %s", error)
+
+
+def _load(path: Path) -> Angles:
+    try:
+        saved = msgspec.json.decode(path.read_bytes(), type=Saved)
+    except FileNotFoundError:
+        return Angles()
+    except (OSError, msgspec.DecodeError):
+        log.warning("%s cannot be read, so the servos are taken to be at their middle", path)
+        return Angles()
+    return Angles(saved.pan, saved.tilt)
+
+
+def _save(path: Path, angles: Angles) -> None:
+    try:
+        path.parent.mkdir(parents=True, exist_ok=True)
+        draft = path.with_suffix(".new")
+        draft.write_bytes(msgspec.json.encode(Saved(1, *angles)))
+        draft.replace(path)
+    except OSError as error:
+        log.warning("the servos' place could not be saved in %s: %s", path, error.strerror)

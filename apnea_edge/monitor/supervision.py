@@ -1,0 +1,23 @@
+"""Feeds systemd's watchdog, but only while the pipeline is deciding."""
+
+from ..devices import systemd
+from .service import Service
+
+FEED_S = 0.5
+
+
+def attach(service: Service) -> None:
+    if not systemd.supervised():
+        return
+    pipeline, fed_at, ready = service.pipeline, 0.0, False
+
+    def feed(_now: float) -> None:
+        nonlocal fed_at, ready
+        if pipeline.t > fed_at:
+            fed_at = pipeline.t
+            status = ", ".join([pipeline.vigil.state.state, *pipeline.vigil.alarms.active])
+            news = "" if ready else "READY=1\n"
+            ready |= systemd.notify(f"{news}WATCHDOG=1\nSTATUS={status}")
+
+    service.loop.every(FEED_S, feed)
+    service.resources.callback(systemd.notify, "STOPPING=1")
