@@ -1,0 +1,119 @@
+"""An emulated Pi 3 and its card. Its network reaches one port on this machine's loopback."""
+
+import os
+import socket
+import subprocess
+import time
+from collections.abc import Callable
+from pathlib import Path
+from typing import IO, TypeVar
+
+CARD_BYTES = 4 << 30  # QEMU wants a power of two
+BOOT_OFFSET = 4 << 20
+BROKER = "10.0.2.100:1883"  # as the guest sees it, inside QEMU's own network
+PATIENCE_S = 1800
+
+Found = TypeVar("Found")
+
+
+class Failed(Exception):
+    """The card did not do what it should."""
+
+
+def free_port() -> int:
+    with socket.create_server(("127.0.0.1", 0)) as listener:
+        return int(listener.getsockname()[1])
+
+
+class Card:
+    def __init__(self, image: Path, path: Path) -> None:
+        self.path = path
+        subprocess.run(["zstd", "-dqf", "--sparse", image, "-o", path], check=True)
+        os.truncate(path, CARD_BYTES)
+        self._mcopy = ["mcopy", "-o", "-i", f"{path}@@{BOOT_OFFSET}"]
+
+    def read(self, name: str) -> bytes:
+        return subprocess.check_output([*self._mcopy, f"::{name}", "-"])
+
+    def write(self, name: str, content: bytes) -> None:
+        subprocess.run([*self._mcopy, "-", f"::{name}"], input=content, check=True)
+
+
+class Guest:
+    def __init__(self, card: Card, folder: Path, broker_port: int) -> None:
+        self.card, self._folder, self._broker_port = card, folder, broker_port
+        self._port, self._key = free_port(), folder / "key"
+        self._qemu: subprocess.Popen[bytes] | None = None
+        subprocess.run(["ssh-keygen", "-qt", "ed25519", "-N", "", "-f", self._key], check=True)
+        self.public_key = (folder / "key.pub").read_text().strip()
+
+    def power_on(self) -> None:
+        """QEMU does not run the Pi's firmware, so this picks the kernel as the firmware would."""
+        slot = self.card.read("slot.txt").decode().strip().removeprefix("os_prefix=")
+        parts = {"-kernel": "vmlinuz", "-initrd": "initrd.img", "-dtb": "bcm2837-rpi-3-b.dtb"}
+        command = ["qemu-system-aarch64", "-M", "raspi3b", "-display", "none", "-no-reboot"]
+        for option, name in parts.items():
+            (self._folder / name).write_bytes(self.card.read(slot + name))
+            command += [option, str(self._folder / name)]
+        # QEMU's watchdog has no timer: it resets the board the moment that it is armed.
+        extra = "console=ttyS1 systemd.watchdog_sec=0 systemd.journald.forward_to_console=1"
+        network = (
+            f"user,id=net,restrict=on,ipv6=off,hostfwd=tcp:127.0.0.1:{self._port}-:22,"
+            f"guestfwd=tcp:{BROKER}-cmd:socat - TCP:127.0.0.1:{self._broker_port}"
+        )
+        command += [
+            *("-append", f"{self.card.read(slot + 'cmdline.txt').decode().strip()} {extra}"),
+            *("-drive", f"file={self.card.path},if=sd,format=raw"),
+            *("-netdev", network, "-device", "usb-net,netdev=net"),
+            *("-serial", "null", "-serial", "stdio", "-monitor", "none"),
+            # The guest's clock counts instructions, so a busy host cannot make it miss frames.
+            *("-icount", "shift=0"),
+        ]
+        with (self._folder / "console.log").open("ab") as log:
+            self._qemu = subprocess.Popen(command, stdin=subprocess.DEVNULL, stdout=log)
+
+    def cut_power(self) -> None:
+        if self._qemu:
+            self._qemu.kill()
+            self._qemu.wait()
+
+    def bytes_written(self) -> int:
+        assert self._qemu
+        counts = Path(f"/proc/{self._qemu.pid}/io").read_text().split()
+        return int(counts[counts.index("write_bytes:") + 1])
+
+    def wait_for(self, what: str, find: Callable[[], Found | None], every_s: float = 1) -> Found:
+        deadline = time.monotonic() + PATIENCE_S
+        while not (found := find()):
+            if time.monotonic() > deadline or not self._qemu or self._qemu.poll() is not None:
+                raise Failed(f"gave up waiting for {what}; see {self._folder}/console.log")
+            time.sleep(every_s)
+        return found
+
+    def start(
+        self, command: str, *options: str, stdin: IO[bytes] | None = None
+    ) -> "subprocess.Popen[str]":
+        """Over SSH. The first host key is trusted, and any other is refused."""
+        settings = {
+            "BatchMode": "yes",
+            "IdentitiesOnly": "yes",
+            "StrictHostKeyChecking": "accept-new",
+            "UserKnownHostsFile": self._folder / "known_hosts",
+            "KexAlgorithms": "curve25519-sha256",
+            "ControlMaster": "auto",
+            "ControlPath": self._folder / "ssh",
+            "ControlPersist": 600,
+            "LogLevel": "ERROR",
+        }
+        ssh = ["ssh", "-F", "none", "-i", str(self._key), "-p", str(self._port), *options]
+        return subprocess.Popen(
+            [*ssh, *(f"-o{k}={v}" for k, v in settings.items()), "admin@127.0.0.1", command],
+            stdin=stdin or subprocess.DEVNULL,
+            stdout=subprocess.PIPE,
+            stderr=subprocess.STDOUT,
+            text=True,
+        )
+
+    def run(self, command: str, *options: str, stdin: IO[bytes] | None = None) -> str:
+        """What the command printed, whatever its exit status."""
+        return self.start(command, *options, stdin=stdin).communicate(timeout=PATIENCE_S)[0].strip()

@@ -1,0 +1,45 @@
+# `make image` builds an SD card in dist/. Each stage is redone only when its inputs change.
+BASE ?= raspios
+RECIPE := board/image
+OUT := $(CURDIR)/build/image/$(BASE)
+TOOLS := build/image/tools
+RELEASE = $(shell sed -n 's/^version = "\(.*\)"/\1/p' pyproject.toml)
+CARD = dist/apnea-edge-$(RELEASE)-$(BASE)
+
+.PHONY: image image-test image-stale
+
+image: $(OUT)/system.done
+	$(RECIPE)/pack.sh $(BASE) $(OUT) $(CARD)
+
+# QEMU has no camera, and boots Debian's kernel.
+image-test: BASE = debian
+image-test: .venv/dev
+	$(BIN)/python -m board.boot_test $(CARD)
+
+$(TOOLS)/bin/wheel:
+	$(PYTHON) -m venv $(TOOLS)
+	$(TOOLS)/bin/pip install -q 'setuptools>=77' 'Cython>=3.0' wheel
+
+$(OUT)/root.done: $(addprefix $(RECIPE)/,bootstrap.sh packages unwanted initramfs.conf \
+		initramfs.modules bases/$(BASE).sh)
+	$(RECIPE)/bootstrap.sh $(BASE) $(OUT)
+	touch $@
+
+$(OUT)/dependencies.done: $(RECIPE)/dependencies.sh board/requirements.txt \
+		| $(OUT)/root.done $(TOOLS)/bin/wheel
+	$(RECIPE)/dependencies.sh $(OUT)
+	touch $@
+
+# Changes when the committed code of the wheel does.
+$(OUT)/committed: image-stale | $(OUT)/root.done
+	@git ls-tree HEAD apnea_edge csrc pyproject.toml setup.py >$@.new
+	@cmp -s $@.new $@ || mv $@.new $@
+
+$(OUT)/wheel.done: $(RECIPE)/wheel.sh $(OUT)/committed | $(TOOLS)/bin/wheel
+	$(RECIPE)/wheel.sh $(OUT)
+	touch $@
+
+$(OUT)/system.done: $(OUT)/root.done $(OUT)/dependencies.done $(OUT)/wheel.done \
+		$(RECIPE)/system.sh $(wildcard board/prepare/*.py) $(shell find board/files)
+	$(RECIPE)/system.sh $(BASE) $(OUT) "$(RELEASE) $(BASE) $$(git log -1 --format='%h %cs')"
+	touch $@
