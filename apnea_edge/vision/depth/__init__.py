@@ -1,0 +1,1 @@
+"""Depth frames, in millimetres, to signals. Zero means no reading."""

@@ -1,0 +1,11 @@
+"""The sizes, in millimetres, that tell a sleeper from other things."""
+
+from typing import NamedTuple
+
+
+class Reach(NamedTuple):
+    deepest_mm: float  # a deeper rise and fall is no breath
+    thickest_mm: float  # a body stands no higher above its bed
+
+
+REACHES = {"infant": Reach(20, 220), "adult": Reach(45, 500)}
