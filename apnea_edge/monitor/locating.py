@@ -1,0 +1,138 @@
+"""Runs the infant locator beside the pipeline, on a thread of its own.
+
+A frame is picked at one tick and its answer is used a fixed time later. So the frames never wait
+for the network, and yet a replay gives the same events as the live run.
+"""
+
+import logging
+from collections.abc import Callable, Iterable, Sequence
+from concurrent.futures import Future, ThreadPoolExecutor
+from functools import cached_property
+from math import inf
+from pathlib import Path
+from typing import NamedTuple
+
+from .._signals import TICK_HZ, Observation, Pixels, Sight
+from ..events import Event, Infant, Summary
+from ..vision.front_end import STALL_S
+from ..vision.locator import CONFIDENT, Locator, Sighting
+from ..vision.video import VideoFrontEnd
+from .pipeline import Pipeline
+from .service import Service
+
+log = logging.getLogger(__name__)
+
+MODEL = Path(__file__).parents[1] / "vision" / "locator.onnx"
+ANSWER_S = 0.8  # from the frame to the use of its answer
+SETTLE_S = 0.5  # after movement
+SEARCHING_EVERY_S, EVERY_S = 5, 30
+HALF_TICK_S = 0.5 / TICK_HZ
+
+
+class _Question(NamedTuple):
+    t: float  # of the frame
+    answer: Future[Sighting]
+
+
+class Locating:
+    """A stage that emits `infant` events and hints to the front end. It never touches an alarm."""
+
+    def __init__(self, pipeline: Pipeline, wait: bool, on_failure: Callable[[str], object]) -> None:
+        self.latest: Infant | None = None
+        self.late_ticks = 0  # that an answer came after its time, which only happens live
+        self._pipeline, self._wait, self._on_failure = pipeline, wait, on_failure
+        self._worker = ThreadPoolExecutor(1, "locator")
+        self._question: _Question | None = None
+        self._asked_at = self._stirred_at = -inf
+        self._wanted = False
+
+    def look(self) -> None:
+        """Look at the next frame, whether or not it is time."""
+        self._wanted = True
+
+    def observe(self, seen: Observation, events: Sequence[Event]) -> Iterable[Event]:
+        answers = self._collect(seen.t)
+        if (
+            seen.sight in (Sight.MOVING, Sight.HIDDEN, Sight.NOTHING)
+            or self._pipeline.vigil.standby
+        ):
+            self._stirred_at = seen.t
+        if not self._question and self._is_time(seen):
+            self._ask(seen.t)
+        return answers
+
+    def finish(self, summary: Summary) -> tuple[Iterable[Event], Summary]:
+        self._worker.shutdown()
+        return self._collect(inf), summary
+
+    def _is_time(self, seen: Observation) -> bool:
+        if (
+            not seen.fresh
+            or self._pipeline.vigil.standby
+            or self._pipeline.profile.name != "infant"
+        ):
+            return False
+        t = seen.t + HALF_TICK_S
+        every_s = SEARCHING_EVERY_S if seen.sight is Sight.SEARCHING else EVERY_S
+        settled = self._asked_at <= self._stirred_at <= t - SETTLE_S
+        return self._wanted or settled or t - self._asked_at >= every_s
+
+    def _ask(self, t: float) -> None:
+        frame = self._pipeline.frame
+        if frame is None or not isinstance(self._pipeline.front_end, VideoFrontEnd):
+            return
+        # Only the frame that closed this tick is the same live and in a replay. In a stall, the
+        # clock closes it live, and the frame after the stall does in a replay.
+        if 0.999 * HALF_TICK_S <= frame.t - t < STALL_S - HALF_TICK_S:
+            self._question = _Question(
+                frame.t, self._worker.submit(self._locate, frame.pixels.copy())
+            )
+            self._asked_at, self._wanted = t, False
+
+    def _collect(self, t: float) -> list[Event]:
+        if not self._question or t + HALF_TICK_S < self._asked_at + ANSWER_S:
+            return []
+        taken_at, answer = self._question
+        if not (self._wait or answer.done()):
+            self.late_ticks += 1
+            return []
+        self._question = None
+        if error := answer.exception():
+            self._on_failure(f"cannot look for the infant: {str(error).strip().splitlines()[0]}")
+            return []
+        confidence, (x, y, width, height) = answer.result()
+        box = round(x, 3), round(y, 3), round(width, 3), round(height, 3)
+        confidence = round(confidence, 2)
+        self.latest = Infant(
+            round(taken_at, 3), confidence, box if confidence >= CONFIDENT else None
+        )
+        if isinstance(front_end := self._pipeline.front_end, VideoFrontEnd):
+            front_end.suggest(self.latest.box)
+        return [self.latest]
+
+    @cached_property
+    def _locator(self) -> Locator:
+        return Locator(MODEL.read_bytes())
+
+    def _locate(self, pixels: Pixels) -> Sighting:
+        return self._locator.locate(pixels)
+
+
+def add(pipeline: Pipeline) -> Locating:
+    """For a replay, which waits for each answer when its time comes."""
+    stage = Locating(pipeline, wait=True, on_failure=log.warning)
+    pipeline.stages.append(stage)
+    return stage
+
+
+def attach(service: Service) -> None:
+    """For a live monitor, which never waits: an answer that is late is used when it comes."""
+    stage = Locating(
+        service.pipeline, wait=False, on_failure=lambda why: service.fault("locator", why)
+    )
+    service.pipeline.stages.append(stage)
+    service.reports["locator"] = lambda: {"late_ticks": stage.late_ticks}
+
+
+def of(pipeline: Pipeline) -> Locating | None:
+    return next((stage for stage in pipeline.stages if isinstance(stage, Locating)), None)
