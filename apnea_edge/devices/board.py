@@ -63,6 +63,7 @@ class Board:
         if now and not self._sagged:
             self._sagged = True
             with suppress(OSError):
+                (self._state_dir / SAGGED).unlink(missing_ok=True)  # it may be another user's
                 (self._state_dir / SAGGED).write_text(self._boot)
         return now, self._sagged
 

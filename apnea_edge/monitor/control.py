@@ -11,6 +11,7 @@ import msgspec
 from ..errors import InputError
 from ..events import Command
 from ..outputs.control import PATIENCE_S, NoAnswer, Server
+from ..outputs.redaction import public_settings
 from .service import Service
 from .status import Status
 
@@ -21,6 +22,8 @@ def attach(service: Service) -> None:
         "status": status.now,
         "watch": status.with_waveform,
         "picture": status.picture,
+        "settings": lambda: public_settings(service.settings),
+        "sound": lambda: service.actions.get("test_sounder", lambda: False)(),
     }
 
     def on_loop(question: str) -> object:

@@ -4,6 +4,7 @@ from collections import deque
 from typing import Any
 
 from ..events import Breath, Event, Infant, Oximetry, Pause, RespiratoryEvent, Severity
+from ..outputs.picture import Picture
 from ..outputs.traces import HZ, Point
 from ..scoring.alarms import ALARMS
 from .service import Service
@@ -68,20 +69,20 @@ class Status:
     def with_waveform(self) -> dict[str, Any]:
         return self.now() | {"waveform": list(self._points), "breaths": list(self._breaths)}
 
-    def picture(self) -> dict[str, Any] | None:
+    def picture(self) -> Picture | None:
         """The latest frame as it came. Whoever asked does the drawing."""
         pipeline, infant = self._service.pipeline, self._latest.get(Infant)
         if pipeline.frame is None:
             return None
         t, pixels = pipeline.frame
-        return {
-            "age_s": max(pipeline.t - t, 0),
-            "shape": pixels.shape,
-            "dtype": pixels.dtype.name,
-            "pixels": pixels.tobytes(),
-            "chest": pipeline.front_end.chest,
-            "infant": infant.box if isinstance(infant, Infant) else None,
-        }
+        return Picture(
+            max(pipeline.t - t, 0),
+            (len(pixels), len(pixels[0])),
+            pixels.itemsize > 1,
+            pixels.tobytes(),
+            pipeline.front_end.chest,
+            infant.box if isinstance(infant, Infant) else None,
+        )
 
     def _note(self, event: Event) -> None:
         self._latest[type(event)] = event

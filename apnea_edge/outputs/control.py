@@ -32,10 +32,10 @@ class NoAnswer(Exception):
     """One is running, but it is stuck or it refused."""
 
 
-def ask(state_dir: Path, question: str) -> Any:
+def ask(state_dir: Path, question: str, patience_s: float = 2 * PATIENCE_S) -> Any:
     try:
         with socket.socket(socket.AF_UNIX) as line, _address(state_dir) as address:
-            line.settimeout(2 * PATIENCE_S)
+            line.settimeout(patience_s)
             line.connect(address)
             line.sendall(json.dumps({"ask": question}).encode() + b"\n")
             with line.makefile("rb") as stream:

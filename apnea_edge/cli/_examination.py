@@ -1,0 +1,138 @@
+"""Gathers what `doctor` judges: from the running monitor, or else from the devices themselves."""
+
+from collections.abc import Callable, Iterator
+from contextlib import suppress
+from pathlib import Path
+
+import msgspec
+
+from ..devices import oximeter
+from ..devices.board import Board, Reading
+from ..errors import InputError
+from ..kernels import vector_path
+from ..monitor import probe, trial
+from ..outputs import history, mqtt
+from ..outputs.control import NoAnswer, NoMonitor, ask
+from ..outputs.redaction import public_settings
+from ..outputs.words import span
+from . import _checks, _looking, _monitor
+from ._checks import Finding, part
+from ._monitor import Status
+
+USUAL_SIZE, USUAL_FPS = (640, 480), 20  # a Pi camera's
+# Faults of the monitor that a check of their own explains.
+EXPLAINED = {"camera", "servos", "sounder", "broker", "history", "heat", "power", "disk"}
+
+
+class Examination:
+    def __init__(self, state_dir: Path, sound: bool) -> None:
+        self.tables: dict[str, object] = {}  # for the bundle
+        self._state_dir, self._sound = state_dir, sound
+        self._status: Status | None = None
+
+    def findings(self, config: Path | None, source: str | None) -> Iterator[Finding]:
+        try:
+            yield from self._of_monitor()
+        except NoMonitor:
+            advice = "Start it with `sudo systemctl start apnea-edge`, or `apnea-edge run`."
+            yield Finding("monitor", "warn", "not running, so nobody is being watched", advice)
+            yield from self._of_devices(config, source)
+        except NoAnswer as error:
+            yield Finding("monitor", "fail", str(error), "Run `sudo systemctl restart apnea-edge`.")
+        yield self._history()
+        yield from _checks.board(self._board())
+        yield self._load()
+
+    def _of_monitor(self) -> Iterator[Finding]:
+        status, picture = _looking.through_monitor(self._state_dir)
+        self._status = self.tables["status"] = status
+        self.tables["settings"] = ask(self._state_dir, "settings")
+        yield Finding("monitor", "ok", f"{status['device_id']}, running for {span(status['t'])}")
+        for name in sorted(status["faults"].keys() - EXPLAINED):
+            advice = "Mend that, and then run `sudo systemctl restart apnea-edge`."
+            yield Finding(name, "fail", status["faults"][name], advice)
+        yield from _checks.sight(status, picture)
+        servos, sounder, oximetry, broker = (
+            status["parts"].get(name, {}) for name in ("servos", "sounder", "oximeter", "broker")
+        )
+        aim = servos.get("fitted") and f"pan {servos['pan_deg']:g}°, tilt {servos['tilt_deg']:g}°"
+        yield part("servos", aim, servos.get("problem"))
+        played = self._sound and ask(self._state_dir, "sound")
+        pin = sounder.get("fitted") and f"GPIO {sounder['pin']}"
+        yield part("sounder", _heard(pin, played), sounder.get("problem"))
+        reading = oximetry and f"{oximetry.get('protocol')}: {_monitor.oximetry(oximetry)}"
+        yield part("oximeter", reading, oximetry.get("problem"))
+        away = None if broker.get("connected", True) else broker["problem"] or "not connected yet"
+        yield part("broker", broker and f"connected to {broker['address']}", away)
+
+    def _of_devices(self, config: Path | None, source: str | None) -> Iterator[Finding]:
+        try:
+            settings = _looking.chosen_settings(config, source)
+        except InputError as error:
+            advice = "Mend the file, or use sudo if it is the service's, and try again."
+            yield Finding("settings", "fail", str(error), advice)
+            return
+        self.tables["settings"] = public_settings(settings)
+        try:
+            status, picture = _looking.through_camera(settings)
+        except InputError as error:
+            yield from _checks.sight(None, None, str(error))
+        else:
+            self._status = self.tables["status"] = status
+            yield from _checks.sight(status, picture)
+        yield _tried("servos", lambda: probe.servos(settings))
+        yield _tried("sounder", lambda: _heard(probe.sounder(settings, self._sound), self._sound))
+        works, words = oximeter.probe(settings.oximeter) if settings.oximeter.port else (True, "")
+        yield part("oximeter", words, None if works else words)
+        url = settings.mqtt.url
+        yield part("broker", url and "it can log in", url and mqtt.probe(settings.mqtt))
+
+    def _history(self) -> Finding:
+        if self._status and (fault := self._status["faults"].get("history")):
+            return part("history", None, fault)
+        if not (self._state_dir / history.FILE).exists():
+            return Finding("history", "skip", "none yet")
+        try:
+            with history.read(self._state_dir) as file:
+                file.check()
+        except history.Damaged as error:
+            advice = "Stop the monitor, rename that file, and start it again. Suspect the card."
+            return Finding("history", "fail", str(error), advice)
+        except InputError as error:
+            return Finding("history", "fail", str(error), "Try again with sudo.")
+        if aside := sorted(path.name for path in self._state_dir.glob("history-damaged-*.sqlite")):
+            advice = "Copy it away or delete it. If this happens again, replace the card."
+            return Finding("history", "warn", f"a damaged one was set aside: {aside[-1]}", advice)
+        size = sum(each.stat().st_size for each in self._state_dir.glob(f"{history.FILE}*"))
+        return Finding("history", "ok", f"whole, {size / 1e6:.1f} MB")
+
+    def _board(self) -> Reading:
+        with suppress(KeyError, msgspec.ValidationError):
+            return msgspec.convert((self._status or {})["parts"]["board"], Reading)
+        return Board(self._state_dir).read()
+
+    def _load(self) -> Finding:
+        status = self._status or {"frames": {}, "parts": {}, "profile": "infant"}
+        frames = status["frames"]
+        width, height = frames.get("size") or USUAL_SIZE
+        fps = max(round(frames.get("per_second") or USUAL_FPS), 1)
+        share = trial.load((width, height), fps, status["profile"])
+        found = (
+            f"the pipeline takes {share:.1%} of a core at {width}×{height}, {fps} frames/s,"
+            f" with {vector_path()} kernels"
+        )
+        if percent := status["parts"].get("board", {}).get("cpu_percent"):
+            share, found = max(share, percent / 100), f"{found}; the whole monitor {percent:.0f}%"
+        return _checks.load(share, found)
+
+
+def _tried(check: str, attempt: Callable[[], str | None]) -> Finding:
+    try:
+        return part(check, attempt(), None)
+    except InputError as error:
+        return part(check, None, str(error))
+
+
+def _heard(pin: str | None, played: bool) -> str | None:
+    """Only an ear can tell whether it sounds."""
+    return pin and pin + ("; did you hear three sounds?" if played else "; try it with --sound")

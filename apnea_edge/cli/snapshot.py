@@ -1,0 +1,30 @@
+from pathlib import Path
+
+import click
+
+from ..outputs.control import NoAnswer, NoMonitor
+from ..outputs.words import span
+from . import _looking, _options
+from ._checks import STALE_S
+from ._exports import Output, save
+
+
+@click.command()
+@click.argument("path", type=Output(".png", ".jpg", ".jpeg"), default="snapshot.png")
+@_looking.config
+@_looking.source
+@_options.state_dir
+def snapshot(path: Path, config: Path | None, source: str | None, state_dir: Path) -> None:
+    """Save a picture with the infant and the breathing marked."""
+    try:
+        status, picture = _looking.through_monitor(state_dir)
+    except NoMonitor:
+        status, picture = _looking.through_camera(_looking.chosen_settings(config, source))
+    except NoAnswer as error:
+        raise click.ClickException(str(error)) from None
+    if picture is None:
+        problem = status["parts"].get("camera", {}).get("problem") or "no frame has come"
+        raise click.ClickException(f"the camera gives no picture: {problem}")
+    if picture.age_s > STALE_S:
+        raise click.ClickException(f"the camera has given no picture for {span(picture.age_s)}")
+    save(path, picture.drawn("." + path.name.rpartition(".")[2].lower()))
