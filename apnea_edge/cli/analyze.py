@@ -1,5 +1,6 @@
 from collections.abc import Iterable, Iterator
 from pathlib import Path
+from typing import Any
 
 import click
 from rich.console import Console
@@ -9,10 +10,11 @@ from .._signals import Frame
 from ..config import ProfileName, Settings
 from ..devices.video import VideoFile
 from ..events import State
+from ..monitor import locating
 from ..monitor.pipeline import Pipeline
 from ..monitor.published import edge_centroid_events
 from ..vision.motion import check_size
-from . import _options
+from . import _depth, _options
 from ._printing import print_json, print_words
 
 
@@ -26,16 +28,25 @@ from ._printing import print_json, print_words
     show_default=True,
     help="edge-centroid is that paper as published, for comparison. It cannot see a pause.",
 )
+@_depth.options
 @_options.as_json
-def analyze(path: Path, profile: ProfileName, method: str, as_json: bool) -> None:
+def analyze(path: Path, profile: ProfileName, method: str, as_json: bool, **given: Any) -> None:
     """Find the breaths, pauses and alarms in a video."""
-    video, settings = VideoFile(path), Settings(profile=profile)
-    check_size(video.shape)
-    frames = video if as_json else _with_progress(video, video.duration_s)
+    settings, depth = Settings(profile=profile), _depth.Depth(**given)
+    if depth.wanted():
+        if method == "edge-centroid":
+            raise click.UsageError("--method is for ordinary video, not for --depth")
+        pipeline, (frames, duration_s) = depth.pipeline(settings), depth.open(path)
+    else:
+        video = VideoFile(path)
+        check_size(video.shape)
+        pipeline, frames, duration_s = Pipeline(settings), video, video.duration_s
+    frames = frames if as_json else _with_progress(frames, duration_s)
     if method == "edge-centroid":
         events = edge_centroid_events(frames, settings)
     else:
-        events = Pipeline(settings).run(frames)
+        locating.add(pipeline)
+        events = pipeline.run(frames)
     if as_json:
         for event in events:
             print_json(event)

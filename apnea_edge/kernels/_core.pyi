@@ -54,6 +54,10 @@ class TileShift:
 
     def __init__(self, shape: tuple[int, ...], bin: int, *, plain: bool = False) -> None: ...
     @property
+    def gathered(self) -> tuple[NDArray[np.uint16], int]:
+        """The sums for the next picture, which may be changed, and the sum that is white."""
+
+    @property
     def picture(self) -> NDArray[np.int16]:
         """The latest picture, in sixteenths of a grey level."""
 

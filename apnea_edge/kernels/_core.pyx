@@ -155,6 +155,10 @@ cdef class TileShift(_Kernel):
         self.reference = np.zeros(small, np.int16)
 
     @property
+    def gathered(self):
+        return self.sums.base, 255 * self.summed
+
+    @property
     def picture(self):
         return self._pictures[self.newest]
 

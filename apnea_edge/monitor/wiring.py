@@ -3,13 +3,24 @@
 from pathlib import Path
 
 from ..config import Settings
-from . import board, boot_faults, control, history, hub, panel, sources, supervision
+from . import (
+    board,
+    boot_faults,
+    control,
+    history,
+    hub,
+    locating,
+    panel,
+    sources,
+    steering,
+    supervision,
+)
 from .loop import Loop
 from .pipeline import Pipeline
 from .service import Service
 
 # `control` refuses a second monitor before anything is touched, and listeners precede faults.
-PARTS = (control, panel, history, hub, board, boot_faults, sources, supervision)
+PARTS = (control, panel, history, hub, board, boot_faults, locating, steering, sources, supervision)
 
 
 def build(settings: Settings, state_dir: Path, loop: Loop | None = None) -> Service:

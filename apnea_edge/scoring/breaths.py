@@ -12,6 +12,7 @@ from ..config import Profile
 
 DEPTH_SHARE = 0.18
 NOISE_FACTOR = 6
+DUE_NOISE_FACTOR = 4  # a breath that comes when one is due needs less proof
 REMEMBERED = 15
 
 
@@ -45,7 +46,9 @@ class BreathDetector:
         longest = min(1.5 * self.period_s, 0.75 * self._profile.longest_breath_s)
         while sample.t - stroke[0].t > longest:
             stroke.popleft()
-        needed = max(DEPTH_SHARE * self.depth, NOISE_FACTOR * max(each.noise for each in stroke))
+        due = 0.6 * self.period_s < sample.t - self._peak_at < 1.8 * self.period_s
+        factor = DUE_NOISE_FACTOR if due else NOISE_FACTOR
+        needed = max(DEPTH_SHARE * self.depth, factor * max(each.noise for each in stroke))
         if not self._rise:
             self._await_rise(needed)
         elif sample.effort > self._rise[-1].effort:

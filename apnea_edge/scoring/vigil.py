@@ -13,7 +13,7 @@ from .tally import Tally
 
 SILENT_S = 20  # the longest that no sign of life may pass without an alarm
 GRACE_S = 30  # the same, after a start or a resume
-CAMERA_S = 4.85  # so that the alarm is out within 5 s of the last frame
+CAMERA_S = 4.55  # so that the alarm is out within 5 s of the last frame
 RESTLESS_S = 300
 RECOVERY_BREATHS = 3
 STEADY_BREATHS = 8  # that end a standby

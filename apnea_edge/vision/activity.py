@@ -7,7 +7,7 @@ not to light; the shifts are blind to light but not to damage.
 import cv2
 import numpy as np
 
-from .._signals import Mask, Pixels
+from .._signals import Floats, Mask, Pixels
 from ..kernels import TILE, Plim
 from . import grid
 from .motion import TileMotion
@@ -41,10 +41,21 @@ class Activity:
             return self._calm
         return self._active(self._plim.active) & self._stirred(limit_px)
 
-    def _active(self, pixels: Pixels) -> Mask:
+    def thumbnail(self) -> Floats:
+        """Four levels for each tile, as logarithms, shaped (rows, 2, columns, 2)."""
+        rows, columns = self._motion.shape
+        small = cv2.resize(
+            self._tiled(self.picture), (2 * columns, 2 * rows), interpolation=cv2.INTER_AREA
+        )
+        return np.log(small + np.float32(20)).reshape(rows, 2, columns, 2)
+
+    def _tiled(self, pixels: Pixels) -> Pixels:
         rows, columns = self._motion.shape
         top, left = (pixels.shape[0] - TILE * rows) // 2, (pixels.shape[1] - TILE * columns) // 2
-        tiled = pixels[top : top + TILE * rows, left : left + TILE * columns]
+        return pixels[top : top + TILE * rows, left : left + TILE * columns]
+
+    def _active(self, pixels: Pixels) -> Mask:
+        (rows, columns), tiled = self._motion.shape, self._tiled(pixels)
         # Each byte is 0 or 1, so eight rows can be added eight bytes at a time.
         sums = tiled.copy().view(np.uint64).reshape(rows, TILE, columns).sum(axis=1)
         return np.asarray(sums * np.uint64(0x0101010101010101) >> np.uint64(56) >= ACTIVE_PIXELS)

@@ -2,6 +2,7 @@
 
 from collections import deque
 from itertools import cycle
+from typing import NamedTuple
 
 import numpy as np
 
@@ -11,102 +12,159 @@ from . import grid
 from .finder import Candidate, Finder
 from .history import History
 from .motion import TileMotion
+from .scene import Scene
 from .tracker import Tracker
 
 # Stretches to search in turn: their length in longest breaths, and the fewest cycles in them.
 VIEWS = ((1.5, 2), (2.75, 5), (1.5, 2), (2.75, 2), (1.5, 2), (5, 3))
-SEARCH_TICKS, REVIEW_TICKS = 4, 60
+REVIEW = (3.5, 2)
+SEARCH_TICKS, REVIEW_TICKS = 4, 80
 FIRST_CYCLES, AGAIN_CYCLES = 3.5, 2  # a known sleeper needs less proof
+SURE_SNR = 16  # a fainter source must go on breathing after it was picked
+TRIAL_CYCLES = 1.5
 CLEARLY_BETTER = 0.3  # in doubt
 
 
+class Trial(NamedTuple):
+    candidate: Candidate
+    cycles: float
+    start: int  # in ticks
+    end: int
+
+
 class Lock:
-    def __init__(self, motion: TileMotion, profile: Profile) -> None:
+    def __init__(self, motion: TileMotion, scene: Scene, profile: Profile) -> None:
         self.finder = Finder(motion, profile)
         self.chest: Candidate | None = None
         self.breathing = False  # the chest has moved within its last cycle or two
-        self._motion, self._profile = motion, profile
+        self._motion, self._scene, self._profile = motion, scene, profile
         self._history = History(motion.step.shape, profile)
         self._efforts: deque[float] = deque(maxlen=round(2 * profile.longest_breath_s * TICK_HZ))
-        self._views, self._ticks = cycle(VIEWS), 0
+        self._views, self._ticks, self._reviewed = cycle(VIEWS), 0, 0
+        self._trials: list[Trial] = []
+        self._moved = False  # since the chest's pattern was fitted
 
     def interrupt(self) -> None:
         """What the tiles did until now says nothing of what they will do."""
         self._history.clear()
         self._efforts.clear()
-        self.breathing = False
+        self.breathing, self._moved, self._trials = False, True, []
         if self.chest:
             self.chest.tracker.restart()
 
-    def follow(
-        self, t: float, step: Floats, swept: Mask, barred: Mask
-    ) -> tuple[list[Sample], Rhythm | None]:
+    def follow(self, t: float, step: Floats) -> tuple[list[Sample], Rhythm | None]:
         """The chest's samples, and its rhythm if it was just found."""
         t -= self._history.lag_s
         smooth, self._ticks = self._history.add(step), self._ticks + 1
-        samples = [self._sample(self.chest.tracker, t, smooth)] if self.chest else []
+        samples = [self._sample(self.chest, t, smooth)] if self.chest else []
         if self._ticks % SEARCH_TICKS:
             return samples, None
-        self.breathing = bool(samples) and self._still_breathes(samples[0].noise)
-        if self.breathing and self._ticks % REVIEW_TICKS:
+        self.breathing = self.chest is not None and self._still_breathes(self.chest, samples[0])
+        found = self._passed_trial() or self._search()
+        if found is None:
             return samples, None
+        self.breathing = True
+        self._settle_on(found[0])
+        times = (t - np.arange(len(found[1]))[::-1] / TICK_HZ).tolist()
+        past = [self._sample(found[0], *each) for each in zip(times, found[1], strict=True)]
+        return past, found[0].tracker.rhythm
 
-        breaths, slowest = (2.75, 2) if self.breathing else next(self._views)
-        steps = self._history.last(round(breaths * self._profile.longest_breath_s * TICK_HZ))
-        if len(steps) < AGAIN_CYCLES * self._profile.shortest_breath_s * TICK_HZ + 10:
-            return samples, None
-        cycles = AGAIN_CYCLES if self.chest and not self.breathing else FIRST_CYCLES
-        found = self._choose(self.finder.search(steps, slowest, cycles), swept, barred)
-        if found is None or self._refitted(found, steps, swept):
-            return samples, None
-        self.chest, self.breathing = found, True
-        swept[:] = False
-        times = t - np.arange(len(steps))[::-1] / TICK_HZ
-        past = [
-            self._sample(found.tracker, float(at), step)
-            for at, step in zip(times, steps, strict=True)
-        ]
-        return past, found.tracker.rhythm
+    def _settle_on(self, chest: Candidate) -> None:
+        self.chest, self._moved, self._trials = chest, False, []
+        self._scene.swept[:] = False
+        self._motion.own = chest.tracker.source.tiles
 
-    def _sample(self, tracker: Tracker, t: float, step: Floats) -> Sample:
-        assert self.chest
-        effort, noise = tracker.follow(step)
+    def _sample(self, chest: Candidate, t: float, step: Floats) -> Sample:
+        effort, noise = chest.tracker.follow(step)
         self._efforts.append(effort)
-        shaken = self._motion.unsteady_px * tracker.rhythm.depth / self.chest.pixels
-        return Sample(t, effort, (noise**2 + shaken**2) ** 0.5)
+        shaken = self._motion.unsteady_px * chest.tracker.rhythm.depth / chest.pixels
+        return Sample(t - chest.tracker.lag_s, effort, (noise**2 + shaken**2) ** 0.5)
 
-    def _still_breathes(self, noise: float) -> bool:
-        assert self.chest
-        depth, period_s = self.chest.tracker.rhythm
+    def _still_breathes(self, chest: Candidate, latest: Sample) -> bool:
+        depth, period_s = chest.tracker.rhythm
         recent = list(self._efforts)[-round(1.5 * period_s * TICK_HZ) :]
-        return max(recent) - min(recent) > max(0.45 * depth, 7 * noise)
+        return max(recent) - min(recent) > max(0.4 * depth, 5 * latest.noise)
 
-    def _choose(self, found: list[Candidate], swept: Mask, barred: Mask) -> Candidate | None:
+    def _search(self) -> tuple[Candidate, Floats] | None:
+        """A new chest, with the steps that showed it."""
+        settled = self.breathing and not self._moved
+        if settled and self._ticks - self._reviewed < REVIEW_TICKS:
+            return None
+        self._reviewed = self._ticks
+        breaths, slowest = REVIEW if settled else next(self._views)
+        ticks = round(breaths * self._profile.longest_breath_s * TICK_HZ)
+        steps = self._history.last(ticks)
+        if len(steps) < AGAIN_CYCLES * self._profile.shortest_breath_s * TICK_HZ + 10:
+            return None
+        slowest = max(2, round(slowest * len(steps) / ticks))
+        cycles = AGAIN_CYCLES if self.chest and self._moved else FIRST_CYCLES
+        found = self._choose(self.finder.search(steps, slowest, cycles, self._where(settled)))
+        if found is None or self._refitted(found, steps):
+            return None
+        if found.snr >= SURE_SNR:
+            return found, steps
+        wait = round(TRIAL_CYCLES * found.tracker.rhythm.period_s * TICK_HZ)
+        self._trials.append(Trial(found, cycles, self._ticks - len(steps), self._ticks + wait))
+        return None
+
+    def _passed_trial(self) -> tuple[Candidate, Floats] | None:
+        due = [trial for trial in self._trials if trial.end <= self._ticks]
+        self._trials = [trial for trial in self._trials if trial.end > self._ticks]
+        for picked, cycles, start, _ in due:
+            steps, period = self._history.last(self._ticks - start), picked.tracker.rhythm.period_s
+            again = self.finder.judge(
+                picked.tracker.source, steps, period * TICK_HZ, picked.drift_ticks, cycles + 1
+            )
+            if again and self._choose([again]):
+                return again, steps
+        return None
+
+    def _where(self, settled: bool) -> Mask:
         """A chest that has stopped is never given up for something that moves elsewhere."""
-        found = [each for each in found if each.tracker.weight[barred].sum() < 0.2]
-        if not (found and self.chest):
-            return next(iter(found), None)
-        if self.breathing and found[0].doubt < self.chest.doubt - CLEARLY_BETTER:
-            return found[0]
-        reach = grid.grown(self.chest.tracker.source.tiles) | (swept & (not self.breathing))
-        return next((each for each in found if each.tracker.weight[reach].sum() > 0.7), None)
+        if self.chest is None or settled:
+            return ~self._scene.foreign
+        return np.asarray(grid.grown(self.chest.tracker.source.tiles) | self._scene.swept)
 
-    def _refitted(self, found: Candidate, steps: Floats, swept: Mask) -> bool:
+    def _choose(self, found: list[Candidate]) -> Candidate | None:
+        for new in found:
+            weight = new.tracker.weight
+            if weight[self._scene.foreign].sum() > 0.2 or weight[self._scene.habitual].sum() > 0.5:
+                continue
+            if self.chest is None or self._succeeds(new, self.chest):
+                return new
+        return None
+
+    def _succeeds(self, new: Candidate, old: Candidate) -> bool:
+        """Is this the same sleeper? In a pause, faint things that were always there stand out."""
+        within = new.tracker.weight[self._where(settled=False)].sum() > 0.7
+        if self._moved:
+            return bool(within and new.snr > min(old.snr / 2, 14))
+        if self.breathing:
+            return bool(within and new.snr > old.snr / 2) or new.doubt < old.doubt - CLEARLY_BETTER
+        covers = old.tracker.weight[grid.grown(new.tracker.source.tiles)].sum() > 0.4
+        return bool(within and covers and new.snr > old.snr / 2 and new.pixels > 0.4 * old.pixels)
+
+    def _refitted(self, found: Candidate, steps: Floats) -> bool:
         """Take up a fresh pattern of the same breathing, without a seam in its effort."""
         if not (self.chest and self.breathing):
             return False
         old, new = self.chest.tracker, found.tracker
-        if new.weight[grid.grown(old.source.tiles)].sum() < 0.5:
+        if old.weight[grid.grown(new.source.tiles)].sum() < 0.4:
             return False
-        before, after = np.diff(old.source.wave(steps)), np.diff(new.source.wave(steps))
-        scale = float(before @ after / (after @ after))
-        if abs(scale) * after.std() < 0.7 * before.std():
+        lag = max(1, round(0.3 * new.rhythm.period_s * TICK_HZ))
+        waves = np.array([old.source.wave(steps), new.source.wave(steps)])
+        before, after = waves[:, lag:] - waves[:, :-lag]
+        likeness = np.corrcoef(before, after)[0, 1]
+        if not abs(likeness) > 0.7 or self._moved and found.snr > 2 * self._snr_of(old, before):
             return False
-        scale = float(np.sign(scale) * before.std() / after.std())
-        source = new.source._replace(pattern=new.source.pattern / scale)
-        tracker = Tracker(source, new.rhythm._replace(depth=new.rhythm.depth * abs(scale)), steps)
-        for step in steps[-round(new.rhythm.period_s * TICK_HZ) :]:
-            tracker.follow(step)
-        tracker.effort = old.effort
-        self.chest, swept[:] = found._replace(tracker=tracker), False
+        if self._moved or found.snr > 0.8 * self.chest.snr or found.snr > self._snr_of(old, before):
+            scale = float(np.sign(likeness) * before.std() / after.std())
+            tracker = new.rescaled(scale, steps)
+            tracker.effort = old.effort
+            self._settle_on(found._replace(tracker=tracker))
         return True
+
+    @staticmethod
+    def _snr_of(tracker: Tracker, strokes: Floats) -> float:
+        """How well the old pattern does now, from its wave's changes over a third of a cycle."""
+        return 1.6 * float(strokes.std()) / tracker.noise_now

@@ -4,6 +4,8 @@ Only the sleeper's movement is a sign of life. It starts on the chest, while a v
 from the edge of the frame and stays joined to it.
 """
 
+from collections.abc import Callable
+
 import numpy as np
 
 from .._signals import TICK_HZ, Floats, Mask, Sight
@@ -13,45 +15,56 @@ from . import grid
 LINGER_S = 0.45  # a tile stays disturbed this long
 CHEST_SHARE = 0.35  # of the chest, disturbed or covered, before it cannot be measured
 UPHEAVAL_SHARE = 0.6  # of the frame: the camera was moved or covered
+CHANGED = 0.2  # the sum of a tile's four changes in level, as logarithms
 HABIT_S = 8
 VISIT_S = 60  # what a visitor leaves lying is then part of the room
 CALM_S, KICK_S = 2.5, 6  # a kick is short and stands alone, which a swinging toy never does
 
 
 class Scene:
-    def __init__(self, shape: tuple[int, ...], profile: Profile) -> None:
-        self._profile = profile
+    def __init__(
+        self, shape: tuple[int, ...], profile: Profile, thumbnail: Callable[[], Floats]
+    ) -> None:
+        self._profile, self._thumbnail = profile, thumbnail
         self.foreign: Mask = np.zeros(shape, bool)  # a visitor, moving or still
         self.swept: Mask = np.zeros(shape, bool)  # where the sleeper may have been moved to
-        self.calm_level: Floats = np.ones(shape, np.float32)
         self.moved_at: float | None = None
         self._disturbed_at = np.full(shape, -np.inf)
         self._habit = np.zeros(shape, np.float32)
+        self._calm: Floats | None = None  # the thumbnail without the visitor
+        self._calm_at = 0.0
         self._stirring = False
         self._kick_from = self._kick_to = -np.inf
         self._sight = Sight.CHEST
 
     @property
-    def not_sleeper(self) -> Mask:
-        return np.asarray(self.foreign | (self._habit > 0.4))
+    def habitual(self) -> Mask:
+        """Tiles that are disturbed much of the time while the chest is not."""
+        return np.asarray(self._habit > 0.4)
 
-    def changed(self, level: Floats) -> Mask:
-        ratio = np.log((level + 8) / (self.calm_level + 8))
-        return np.asarray(abs(ratio - grid.middle(ratio)) > 0.12)
-
-    def judge(self, t: float, disturbed: Mask, level: Floats, chest: Floats) -> Sight:
+    def judge(self, t: float, disturbed: Mask, chest: Floats) -> Sight:
         """`chest` weighs its tiles, or is all zero. CHEST means that nothing is in the way."""
         self._count_kick(t)
         self._habit *= 1 - 1 / (HABIT_S * TICK_HZ)
-        if not (self._stirring or disturbed.any()):
-            self.calm_level = level
-            return Sight.CHEST
+        if self._calm is None or not (self._stirring or disturbed.any()):
+            if self._calm is None or t - self._calm_at > 1:
+                self._calm, self._calm_at = self._thumbnail(), t
+            self._sight = Sight.CHEST
+            return self._sight
         self._disturbed_at[disturbed] = t
         age = t - self._disturbed_at
         recent = age < LINGER_S
-        moving = recent & (self._habit < 0.4)
-        self._find_visitor(moving | self.foreign & self.changed(level) & (age < VISIT_S), chest)
-        self.calm_level = np.where(grid.grown(self.foreign), self.calm_level, level)
+        moving = recent & ~self.habitual
+        now = self._thumbnail()
+        change = now - self._calm
+        change = abs(change - grid.middle(change))
+        changed = (
+            change[:, 0, :, 0] + change[:, 0, :, 1] + change[:, 1, :, 0] + change[:, 1, :, 1]
+            > CHANGED
+        )
+        self._find_visitor(moving | grid.grown(self.foreign) & changed & (age < VISIT_S), chest)
+        settled = ~(grid.grown(self.foreign) | recent)[:, None, :, None]
+        self._calm = np.where(settled, now - grid.middle(now - self._calm), self._calm)
         self._stirring = bool(recent.any() or self.foreign.any())
 
         own = grid.joined_to(moving & ~self.foreign, grid.grown(chest > 0, 2))

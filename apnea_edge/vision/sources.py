@@ -17,7 +17,8 @@ MAX_SEEDS = 6
 TONE_BINS = 4  # a steady rhythm spreads over about this many
 MIN_AGREEMENT = 0.06  # among a seed's neighbours; noise has about 0.02
 MIN_TILES = 4
-MIN_SMOOTHNESS = 0.3
+MIN_SMOOTHNESS = 0.2
+FAINT = 0.55  # the share of its tiles' motion that a faint wave explains
 MAX_ECHO = 0.25  # share of the rest of the frame that follows the same wave
 
 
@@ -46,10 +47,15 @@ def _agreement(vectors: Floats) -> Floats:
 
 
 def _smoothness(pattern: Floats, tiles: Mask) -> float:
-    """The mean cosine between the directions of adjacent tiles."""
+    """From 1 for a solid patch that moves one way, to 0 for scattered or discordant tiles."""
     direction = pattern * (tiles / np.sqrt((pattern**2).sum(axis=0) + 1e-9))
-    pairs = _agreement(np.array([tiles, 0 * tiles], np.float32)).sum()
-    return float(_agreement(direction).sum() / (pairs + 1))
+    return float(_agreement(direction).sum() / tiles.sum())
+
+
+def _widened(tiles: Mask, pattern: Floats) -> Mask:
+    """With the tiles around that are too faint to prove themselves, but go with their neighbours."""
+    around = np.array([grid.blurred(each) for each in pattern]) - pattern / 9
+    return np.asarray(tiles | grid.grown(tiles) & ((around * pattern).sum(axis=0) > 0.015))
 
 
 def _promise(unit: Floats) -> tuple[Floats, NDArray[np.intp]]:
@@ -69,13 +75,17 @@ def _main_wave(series: Floats) -> Floats:
     return np.asarray(wave / np.linalg.norm(wave))
 
 
-def sources(spectra: Floats, within: Mask) -> Iterator[Source]:
-    """Search the tiles' spectra, which are shaped (frequency, 2, rows, columns)."""
+def sources(spectra: Floats, usable: Mask, within: Mask) -> Iterator[tuple[Source, int]]:
+    """Search the tiles' spectra, which are shaped (frequency, 2, rows, columns).
+
+    Each source starts `within` that mask, and comes with the bin in which it is strongest.
+    """
     bins, shape = len(spectra), spectra.shape[2:]
     size = np.sqrt(np.einsum("fdij,fdij->ij", spectra, spectra) + 1e-3)
-    unit = spectra * (within / size)
+    unit = spectra * (usable / size)
     flat = unit.reshape(bins, -1)
     promise, tone = _promise(unit)
+    promise *= within
     chance = 1.5 * (1 - 0.03 ** (1 / (bins - 1)))  # a share of a still tile seldom explained
 
     for _ in range(MAX_SEEDS):
@@ -102,5 +112,8 @@ def sources(spectra: Floats, within: Mask) -> Iterator[Source]:
         reach = grid.joined_to(explained > chance, tiles)
         promise[grid.grown(reach) & (abs(tone - tone[best]) < 2)] = 0
         if (follows & ~grid.grown(tiles)).sum() <= MAX_ECHO * tiles.size:
+            if explained[tiles].mean() < FAINT:
+                tiles = _widened(tiles, pattern)
             unexplained = size[tiles] ** 2 * (1 - explained[tiles])
-            yield Source(tiles, pattern[:, tiles] * size[tiles], unexplained / (2 * bins))
+            source = Source(tiles, pattern[:, tiles] * size[tiles], unexplained / (2 * bins))
+            yield source, int(np.argmax(abs(wave)))

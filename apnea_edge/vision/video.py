@@ -28,8 +28,8 @@ class VideoFrontEnd(FrontEnd):
         self.restart()
 
     def restart(self) -> None:
-        self.lock = Lock(self.motion, self._profile)
-        self._scene = Scene(self.motion.shape, self._profile)
+        self._scene = Scene(self.motion.shape, self._profile, self._activity.thumbnail)
+        self.lock = Lock(self.motion, self._scene, self._profile)
         self._absence = Absence(self.motion)
         self._sight = Sight.SEARCHING
 
@@ -81,7 +81,7 @@ class VideoFrontEnd(FrontEnd):
             scene.swept |= self._steering
             return Sight.HIDDEN if self._usable else Sight.NOTHING
         weight = chest.tracker.weight if chest else self._no_chest
-        sight = scene.judge(t, disturbed, self.motion.level, weight)
+        sight = scene.judge(t, disturbed, weight)
         if chest and sight is Sight.CHEST and self.lock.breathing and not scene.foreign.any():
             self._absence.remember()
         elif chest:
@@ -94,12 +94,8 @@ class VideoFrontEnd(FrontEnd):
     def _measure(self, t: float, step: Floats) -> Observation:
         observation = Observation(t, self._sight, self._usable, moved_at=self._scene.moved_at)
         if self._sight is Sight.CHEST:
-            observation.samples, observation.found = self.lock.follow(
-                t, step, self._scene.swept, self._scene.foreign
-            )
-            if self.lock.chest:
-                self.motion.own = self.lock.chest.tracker.source.tiles
-            else:
+            observation.samples, observation.found = self.lock.follow(t, step)
+            if not self.lock.chest:
                 observation.sight = Sight.SEARCHING
         if self._absence.empty and self._usable:
             observation.sight = Sight.ABSENT
