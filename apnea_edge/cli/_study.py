@@ -31,6 +31,11 @@ class Study(NamedTuple):
     start: Clock | None
     desaturation: Literal[3, 4]
 
+    @classmethod
+    def taken_from(cls, given: dict[str, Any]) -> "Study":
+        """Removes its own from the options of a command."""
+        return cls(*map(given.pop, cls._fields))
+
     def add_stages(self, pipeline: Pipeline, duration_s: float | None) -> None:
         """Score a video as a live monitor would."""
         if readings := self.readings(None, duration_s or inf):
@@ -88,7 +93,7 @@ def _clock(text: str) -> Clock:
 
 
 def options(command: Command) -> Command:
-    """Adds the options that `Study(**values)` takes."""
+    """Adds the options that `Study` holds."""
     file = click.Path(path_type=Path, dir_okay=False)
     for option in reversed(
         [

@@ -18,8 +18,8 @@ class _Reader:
         self._latest = (-inf, Reading())  # replaced whole, so it needs no lock
         self._closed = threading.Event()
         thread = threading.Thread(target=self._read, args=[POLL_S], name="oximeter", daemon=True)
-        thread.start()
-        service.resources.callback(thread.join, 2)
+        service.loop.post(thread.start)
+        service.resources.callback(lambda: thread.join(2) if thread.is_alive() else None)
         service.resources.callback(self._closed.set)
 
     def reading_at(self, t: float) -> Reading:

@@ -53,21 +53,26 @@ def score_recording(
     hypnogram: Hypnogram | None = None,
 ) -> list[Event]:
     """All the events of whole seconds of effort, in order."""
-    seconds = len(effort) // TICK_HZ
-    breaths, observed, spectral_rate = find_breathing(effort, profile)
-    period_s = 60 / (spectral_rate or profile.min_rate_bpm)
-    events, stills, summary = _breaths_and_pauses(breaths, observed, period_s, profile)
-    if summary.observed_s < np.isfinite(effort).sum() / TICK_HZ / 2:
-        summary = replace(summary, rate_bpm=spectral_rate)
-    spo2, pulse = readings.first(seconds)
+    spo2, pulse = readings.first(len(effort) // TICK_HZ)
+    events, summary, signals = measure(effort, spo2, profile)
     if np.isfinite(spo2).any():
         pairs = enumerate(zip(spo2.tolist(), pulse.tolist(), strict=True))
         events += [Oximetry(float(t), *_reading(*pair)) for t, pair in pairs]
+    scorer = Scorer(profile, rule, hypnogram)
+    events += scorer.score(signals, until=len(spo2))
+    return [*sorted(events, key=lambda event: event.t), scorer.indices.added_to(summary)]
+
+
+def measure(effort: Floats, spo2: Floats, profile: Profile) -> tuple[list[Event], Summary, Signals]:
+    """The breaths and pauses, their summary, and what a scorer needs."""
+    breaths, observed, rhythm_bpm = find_breathing(effort, profile)
+    period_s = 60 / (rhythm_bpm or profile.min_rate_bpm)
+    events, stills, summary = _breaths_and_pauses(breaths, observed, period_s, profile)
+    if not summary.breaths:
+        summary = replace(summary, rate_bpm=rhythm_bpm)
     each_second = observed.reshape(-1, TICK_HZ).mean(axis=1) >= 0.5
     signals = Signals(0, np.where(observed, effort, np.nan), spo2, each_second, stills, period_s)
-    scorer = Scorer(profile, rule, hypnogram)
-    events += scorer.score(signals, until=seconds)
-    return [*sorted(events, key=lambda event: event.t), scorer.indices.added_to(summary)]
+    return events, summary, signals
 
 
 def _breaths_and_pauses(

@@ -19,11 +19,11 @@ class Desaturation(NamedTuple):
     points: float
 
 
-def largest_drop(spo2: Floats) -> float | None:
-    """In points, from any reading to a later one. None if half the readings are missing."""
-    if 2 * np.isfinite(spo2).sum() <= len(spo2):
+def largest_drop(spo2: Floats, lead: int) -> float | None:
+    """In points, from any reading to a later one past the lead. None if half are missing."""
+    if 2 * np.isfinite(spo2[lead:]).sum() <= len(spo2[lead:]):
         return None
-    return round(float(np.nanmax(np.fmax.accumulate(spo2) - spo2)), 1)
+    return round(float(np.nanmax((np.fmax.accumulate(spo2) - spo2)[lead:])), 1)
 
 
 def find_desaturations(spo2: Floats, points: float) -> list[Desaturation]:

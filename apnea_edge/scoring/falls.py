@@ -28,8 +28,8 @@ class Tuning(NamedTuple):
     """`python -m tools.evaluate nights` chooses these for adults."""
 
     least_depth: float = 0.2  # the logarithm of shoulders over floor
-    wavering: float = 0.5  # depth added for each unit of the envelope's recent spread
-    floor_width: float = 1.3  # as a share of the shortest fall
+    wavering: float = 0.25  # depth added for each unit of the envelope's recent spread
+    lead_s: int = 10  # SpO2 may drop from a level that it had this long before a fall
 
 
 def find_falls(effort: Floats, shortest_s: float, tuning: Tuning) -> list[Span]:
@@ -49,7 +49,7 @@ def _envelope(effort: Floats, shortest: int) -> Floats:
 
 
 def _valleys(envelope: Floats, shortest: int, tuning: Tuning) -> Iterator[tuple[int, int]]:
-    floors, right = moving_mean(envelope, tuning.floor_width * shortest), 0
+    floors, right = moving_mean(envelope, 1.3 * shortest), 0
     for at in _lowest_within(floors, round(0.7 * shortest)):
         if at <= right:
             continue

@@ -1,7 +1,7 @@
 """Finds the breaths in a whole recorded effort signal, such as a belt's.
 
 The tests are those of the live detector. But a file states neither its noise nor its depth of
-breath, so both are read from its spectrum, and a night is too long to take a sample at a time.
+breath, so both are surveyed first, and a night is too long to take a sample at a time.
 """
 
 from typing import NamedTuple
@@ -13,18 +13,16 @@ from .._signals import TICK_HZ, Floats, Mask
 from ..config import Profile
 from ..vision.rhythm import turning_points
 from .breaths import DEPTH_SHARE, NOISE_FACTOR
-from .waves import convolve, low_pass, moving_mean, runs
+from .recorded_rhythm import ROUNDING, survey
+from .waves import convolve, low_pass, runs
 
-BLOCK_S = 60
-CLEAR_PEAK = 20  # times the spectrum's floor; noise alone all but never reaches it
 SENSOR_OFF_S = 180  # without a breath
-ROUNDING = 1e-14  # less power than this is the arithmetic's own
 
 
 class Breathing(NamedTuple):
     breaths: Floats  # their times
     observed: Mask  # the ticks at which a breath would have been found
-    rate_bpm: float | None  # from the spectrum, which shows a rhythm too faint for single breaths
+    rate_bpm: float | None  # of the rhythm, which may be too faint for single breaths
 
 
 def find_breathing(effort: Floats, profile: Profile) -> Breathing:
@@ -35,23 +33,14 @@ def find_breathing(effort: Floats, profile: Profile) -> Breathing:
     ticks = np.arange(len(effort))
     wave: Floats = np.interp(ticks, ticks[present], effort[present])
     wave /= wave.std() or 1
-    size = min(BLOCK_S * TICK_HZ, len(wave))
-    starts = np.linspace(0, len(wave) - size, 1 + round(2 * (len(wave) - size) / size), dtype=int)
-    if len(wave) < 1.5 * size:
-        size, starts = len(wave), np.zeros(1, int)
-    rates, noises = np.array([_spectrum(wave[at : at + size], profile) for at in starts]).T
-    rhythmic = np.isfinite(rates)
-    if not rhythmic.any():
+    if not (found := survey(wave, profile)):
         return nothing
-    rate_bpm = float(np.median(rates[rhythmic]))
-    period, middles = 60 / rate_bpm * TICK_HZ, starts + size // 2
-    bell = low_pass(period / 2)
+    rate_bpm, (rhythm_ticks, periods, depths), (noise_ticks, noises) = found
+    period, bell = 60 / rate_bpm * TICK_HZ, low_pass(np.percentile(periods, 10) / 2)
     wave = convolve(wave, bell)
-    # Only blocks with a rhythm teach the depth, so a pause cannot wear it down.
-    swing = wave - moving_mean(wave, 2 * period)
-    depths = np.array([8**0.5 * swing[at : at + size].std() for at in starts[rhythmic]])
-    depth = np.interp(ticks, middles[rhythmic], _steadied(depths))
-    noise = np.interp(ticks, middles, _steadied(noises)) * np.linalg.norm(bell)
+    # Only a rhythm teaches the depth, so a pause cannot wear it down.
+    depth = np.interp(ticks, rhythm_ticks, _steadied(depths))
+    noise = np.interp(ticks, noise_ticks, _steadied(noises)) * np.linalg.norm(bell)
     observed = present & (depth > 1.5 * NOISE_FACTOR * noise)
     needed = np.maximum(DEPTH_SHARE * depth, NOISE_FACTOR * noise)
     peaks = _peaks(np.cumsum(np.diff(wave, prepend=wave[0]) / needed), period, profile)
@@ -62,31 +51,6 @@ def find_breathing(effort: Floats, profile: Profile) -> Breathing:
         if stop - start > SENSOR_OFF_S * TICK_HZ:
             observed[start:stop] = False
     return Breathing((peaks + _vertex(wave, peaks)) / TICK_HZ, observed, round(rate_bpm, 1))
-
-
-def _spectrum(block: Floats, profile: Profile) -> tuple[float, float]:
-    """The rate of a clear rhythm or NaN, and the deviation of the noise in each sample."""
-    ticks = np.linspace(-1, 1, len(block))
-    block = block - block.mean()
-    block = block - ticks * (block @ ticks) / (ticks @ ticks)
-    size = 16 * BLOCK_S * TICK_HZ
-    power = np.abs(np.fft.rfft(block, size)) ** 2 / len(block) + ROUNDING
-    rates = np.fft.rfftfreq(size, 1 / TICK_HZ) * 60
-    low, high, above, end = np.searchsorted(
-        rates, [0.92 * profile.min_rate_bpm, *np.multiply([1.08, 1.5, 3], profile.max_rate_bpm)]
-    )
-    # Drift is noise that slopes, so the floor is the higher of a level and a power law.
-    slope, level = np.polyfit(np.log(rates[low:end:8]), np.log(power[low:end:8]), 1)
-    peak = low + power[low:high].argmax()
-    floor = max(
-        _mean_of_noise(power[low:high]), np.exp(level + np.euler_gamma) * rates[peak] ** slope
-    )
-    clear = power[peak] > CLEAR_PEAK * floor
-    return rates[peak] if clear else np.nan, _mean_of_noise(power[above:end]) ** 0.5
-
-
-def _mean_of_noise(power: Floats) -> float:
-    return float(np.median(power[::8]) / np.log(2))
 
 
 def _steadied(values: Floats) -> Floats:

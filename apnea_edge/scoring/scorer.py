@@ -20,7 +20,7 @@ LAG_S = 30  # or from its end, if that is later
 # An apnea this long needs no desaturation.
 WITHOUT_OXIMETER_S = 10
 DESPITE_OXIMETER_S = 20
-INFANT_TUNING = Tuning(least_depth=0.5)  # not tuned: their breaths vary too much for the adults'
+INFANT_TUNING = Tuning(0.5, 0.5, lead_s=0)  # not tuned: their breaths vary too much for the adults'
 
 
 class Rule(NamedTuple):
@@ -49,6 +49,7 @@ class Scorer:
     def __init__(self, profile: Profile, rule: Rule, hypnogram: Hypnogram | None) -> None:
         self.indices = Indices(profile, hypnogram)
         self._profile, self._rule = profile, rule
+        self._tuning = rule.tuning or (Tuning() if profile.name == "adult" else INFANT_TUNING)
         self._scored_to, self._last_end = 0, -inf
 
     def score(self, signals: Signals, until: int) -> list[RespiratoryEvent]:
@@ -95,8 +96,7 @@ class Scorer:
             from .coronel import published_falls  # SciPy stays off the live path
 
             return published_falls(signals.effort, shortest_s, self._profile)
-        usual = Tuning() if self._profile.name == "adult" else INFANT_TUNING
-        return find_falls(signals.effort, shortest_s, self._rule.tuning or usual)
+        return find_falls(signals.effort, shortest_s, self._tuning)
 
     def _confirmed(
         self, span: Span, kind: Literal["apnea", "hypopnea"], signals: Signals
@@ -106,7 +106,8 @@ class Scorer:
             return None
         last = start + WITHIN_S if published else max(start + WITHIN_S, end + LAG_S)
         first, stop = (max(round(t) - signals.start, 0) for t in (start, last))
-        drop = largest_drop(signals.spo2[first:stop])
+        lead = 0 if published else min(self._tuning.lead_s, first)
+        drop = largest_drop(signals.spo2[first - lead : stop], lead)
         alone_s = WITHOUT_OXIMETER_S if drop is None else DESPITE_OXIMETER_S - signals.period_s
         stands_alone = kind == "apnea" and not published and end - start >= alone_s
         if not stands_alone and (drop or 0) < self._rule.desaturation:
