@@ -84,7 +84,9 @@ def _parse(text: str) -> Table:
     except tomllib.TOMLDecodeError as error:
         found = re.search(r"\(at line (\d+)", str(error))
         number = int(found[1]) if found else len(lines)
-        hint = _hint(lines[number - 1]) or str(error).partition(" (at ")[0].lower()
+        reason = str(error).partition(" (at ")[0].lower()
+        reason = "this is set twice" if re.search("overwrite|twice", reason) else reason
+        hint = _hint(lines[number - 1]) or reason
         raise InputError(f"line {number}: {hint}") from None
     except (RecursionError, ValueError):
         raise InputError("a value is too long, or nested too deeply") from None
@@ -138,8 +140,8 @@ def _check_table(table: Table, shape: type[msgspec.Struct], prefix: str, known: 
         try:
             msgspec.convert(value, fields[key])
         except msgspec.ValidationError:
-            given = f", not {value}" if type(value) in (int, float) and _is_number(kind) else ""
-            raise InputError(f"{prefix}{key} must be {_describe(kind)}{given}") from None
+            wanted = _describe(kind) + _contrast(value, kind)
+            raise InputError(f"{prefix}{key} must be {wanted}") from None
 
 
 def _suggest(key: str, prefix: str, known: list[str]) -> str:
@@ -154,10 +156,13 @@ def _suggest(key: str, prefix: str, known: list[str]) -> str:
     return f"choose from {', '.join(here)}"
 
 
-def _is_number(kind: inspect.Type) -> bool:
-    """Only then is a refused value shown: a password typed without quotes is a number too."""
-    kinds = kind.types if isinstance(kind, inspect.UnionType) else [kind]
-    return any(isinstance(each, inspect.IntType | inspect.FloatType) for each in kinds)
+def _contrast(value: object, kind: inspect.Type) -> str:
+    """A value is shown only where text is not wanted, so it is never a password."""
+    if isinstance(kind, inspect.StrType | inspect.Metadata):
+        return ""
+    if isinstance(value, str) and re.fullmatch(r"-?[\d.]+|true|false", value):
+        return ", without quotes"
+    return f", not {value}" if type(value) in (int, float) else ""
 
 
 def _describe(kind: inspect.Type) -> str:

@@ -15,6 +15,7 @@ from ._printing import print_json, print_words
 @click.command()
 @click.option("--config", type=click.Path(path_type=Path), help="A TOML settings file.")
 @click.option("--source", help="picamera, /dev/videoN, rtsp://…, a video file, or sim:NAME.")
+@click.option("--depth", is_flag=True, default=None, help="The source is a depth camera.")
 @click.option("--mqtt", help="The broker, as mqtt[s]://HOST:PORT.")
 @click.option("--device-id", help="This monitor's name in MQTT topics.")
 @_options.state_dir
@@ -22,6 +23,7 @@ from ._printing import print_json, print_words
 def run(
     config: Path | None,
     source: str | None,
+    depth: bool | None,
     mqtt: str | None,
     device_id: str | None,
     state_dir: Path,
@@ -29,7 +31,12 @@ def run(
 ) -> None:
     """Watch a crib, sound alarms and publish to the hub. Options override the settings file."""
     settings = settings_file.load(config) if config else Settings()
-    given = {"camera.source": source, "mqtt.url": mqtt, "device_id": device_id}
+    given = {
+        "camera.source": source,
+        "depth.enabled": depth,
+        "mqtt.url": mqtt,
+        "device_id": device_id,
+    }
     service = build(settings_file.override(settings, given), state_dir)
     service.listeners.append(print_json if as_json else print_words)
     for number in (signal.SIGINT, signal.SIGTERM):

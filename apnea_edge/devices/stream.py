@@ -1,7 +1,7 @@
 """USB and RTSP cameras, through FFmpeg."""
 
 import time
-from collections.abc import Generator
+from collections.abc import Callable, Generator
 from functools import partial
 from math import ceil
 from urllib.parse import urlsplit
@@ -52,7 +52,12 @@ def rtsp_camera(url: str) -> Camera:
     return Camera(name, partial(frames, parts.scheme + url[len(parts.scheme) :], "rtsp", RTSP))
 
 
-def frames(address: str, kind: str, options: dict[str, str]) -> Generator[Frame, None, None]:
+def frames(
+    address: str,
+    kind: str,
+    options: dict[str, str],
+    pixels: Callable[[av.VideoFrame], Pixels] = lambda frame: _fitted(grey(frame)),
+) -> Generator[Frame, None, None]:
     try:
         with av.open(address, format=kind, options=options, timeout=(OPEN_S, READ_S)) as source:
             if not source.streams.video or source.streams.video[0].codec_context is None:
@@ -66,7 +71,7 @@ def frames(address: str, kind: str, options: dict[str, str]) -> Generator[Frame,
                     continue
                 for frame in decoded:
                     stamp = time.monotonic() if frame.pts is None else frame.time
-                    yield Frame(stamp, _fitted(grey(frame)))
+                    yield Frame(stamp, pixels(frame))
     except av.FFmpegError as error:  # its own text quotes the address
         reason = next((words for cause, words in REASONS.items() if isinstance(error, cause)), "")
         raise CameraError(reason or str(error.strerror).lower()) from None

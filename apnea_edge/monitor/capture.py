@@ -53,7 +53,7 @@ class Capture:
         }
 
     def _deliver(self) -> None:
-        while self._waiting:
+        for _ in range(len(self._waiting)):
             t, pixels = self._waiting.popleft()
             self._times.append(max(t, self._times[-1] if self._times else 0))
             self._service.feed(Frame(self._times[-1], pixels))

@@ -13,7 +13,7 @@ from typing import Any
 from ..devices.gpio import PartName, open_pin, wired_pins
 from ..devices.patterns import CHIRP, FAULT_LIGHT, LIGHTS, OFF, SLOT_S, SOUND_TEST, SOUNDS, Player
 from ..errors import InputError
-from ..events import Command
+from ..events import Command, Event, Summary
 from ..scoring.alarms import ALARMS, Sound
 from .service import Service
 
@@ -44,9 +44,10 @@ class Panel:
         self._tick, self._ticked_at, self._retry_at = -1.0, 0.0, 0.0
         self._was_down = True  # so that a button stuck since the start does nothing
         self._down_at: float | None = None
-        self._wakes = False
+        self._wakes = self._finished = False
         self._closed = threading.Event()
         service.reports["sounder"], service.actions["test_sounder"] = self.report, self.test
+        service.listeners.append(self._hear)
 
     def test(self) -> bool:
         self._asked = SOUND_TEST
@@ -69,7 +70,7 @@ class Panel:
         if t != self._tick:
             self._tick, self._ticked_at = t, now
         sounding = [ALARMS[name].sound for name in self._vigil.alarms.sounding(t)]
-        stalled = now - self._ticked_at > STALLED_S
+        stalled = now - self._ticked_at > STALLED_S and not self._finished
         self._playing = sounding[0] if sounding else "cannot_see" if stalled else None
         self._use("sounder", self._sounder.is_on(self._sound(now), now))
         self._use("led", self._led.is_on(self._light(), now))
@@ -82,6 +83,9 @@ class Panel:
         for part in list(self._open):
             self._use(part, None if part == "button" else False)
             self._release(part)
+
+    def _hear(self, event: Event) -> None:
+        self._finished = isinstance(event, Summary)  # a slow shutdown is no stall
 
     def _run(self) -> None:
         while not self._closed.wait(STEP_S - time.monotonic() % STEP_S):

@@ -32,5 +32,5 @@ def servos(settings: Settings) -> str | None:
     try:
         with closing(PanTilt()):
             return "GPIO {} and {}".format(*PINS)
-    except OSError as error:
+    except Exception as error:  # each back end has errors of its own
         raise InputError(str(error)) from None

@@ -13,6 +13,7 @@ from ..devices.video import VideoFile
 from ..errors import InputError
 from ..sim import SCENARIOS
 from ..vision.motion import check_size
+from . import depth
 from .capture import Capture, Live, Playback
 from .service import Service
 
@@ -22,7 +23,9 @@ CHOICES = "picamera, /dev/videoN, rtsp://HOST/PATH, a video file or sim:NAME"
 def attach(service: Service) -> None:
     settings = service.settings.camera
     try:
-        if camera := live_camera(settings):
+        if service.settings.depth.enabled:
+            _attach_depth(service, settings.source.strip())
+        elif camera := live_camera(settings):
             Live(service, camera)
         else:
             Playback(service, recording(settings.source), settings.source)
@@ -32,6 +35,14 @@ def attach(service: Service) -> None:
         # Nobody is there to read an error, so stay up, and let the lack of frames sound.
         problem = Capture(service, "none").problem = str(error)
         service.loop.post(lambda: service.fault("camera", problem))
+
+
+def _attach_depth(service: Service, name: str) -> None:
+    service.pipeline.make_front_end = depth.front_end(service.settings)
+    if isinstance(source := depth.source(name), Camera):
+        Live(service, source)
+    else:
+        Playback(service, source, name)
 
 
 def live_camera(settings: CameraSettings) -> Camera | None:

@@ -2,6 +2,7 @@
 
 import logging
 from concurrent.futures import ThreadPoolExecutor
+from contextlib import suppress
 from pathlib import Path
 from typing import Annotated, Literal
 
@@ -49,6 +50,8 @@ class Steering:
         service.listeners.append(self._aim.hear)
         service.reports["servos"] = self.report
         service.loop.at(0, self._step)
+        with suppress(Exception):  # now, as gpiozero is slow to load; `_step` tells of a failure
+            self._servos = self._open()
 
     def report(self) -> dict[str, object]:
         aim, problem = self._aim, self._service.faults.get("servos")
@@ -66,7 +69,7 @@ class Steering:
         try:
             self._servos = self._servos or self._open()
             self._drive(self._servos, now)
-        except OSError as error:
+        except Exception as error:  # whatever befalls the servos, the watching goes on
             self._release()
             if now >= PATIENCE_S:
                 self._service.fault("servos", str(error))
