@@ -55,7 +55,8 @@ def _words(event: Event) -> str | None:
         case RespiratoryEvent():
             known = event.cause != "unknown"
             cause = f", {event.cause} (by a model that has seen only simulation)" if known else ""
-            return f"{event.kind} of {event.duration_s:.0f} s{cause}"
+            drop = f", SpO2 down {event.desaturation:g}" if event.desaturation else ""
+            return f"{event.kind} of {event.duration_s:.0f} s{drop}{cause}"
     return None
 
 
@@ -66,7 +67,26 @@ def _summary(summary: Summary) -> str:
         "Breaths": summary.breaths or "none found",
         "Rate": f"{summary.rate_bpm:.1f} a minute" if summary.rate_bpm else "not measured",
         "Pauses": summary.pauses,
-        "AHI": summary.ahi,
+        **_indices(summary),
         "VAHI": summary.vahi,
     }
     return "\n" + "\n".join(f"{k:<10}{v}" for k, v in rows.items() if v is not UNSET)
+
+
+def _indices(summary: Summary) -> dict[str, str]:
+    if summary.scored_s is UNSET or summary.unscored_s is UNSET:
+        return {}
+    time = "sleep" if summary.index_basis == "sleep" else "observed time"
+    band = f" ({summary.ahi_band})" if summary.ahi_band else ""
+    figures = {
+        "AHI": (summary.ahi, f"an hour of {time}{band}"),
+        "  REM": (summary.ahi_rem, "an hour"),
+        "  NREM": (summary.ahi_nrem, "an hour"),
+        "Apneas": (summary.apnea_index, f"an hour of {time} (an AHI needs SpO2)"),
+        "ODI": (summary.odi, f"desaturations an hour of {time}"),
+    }
+    rows = {
+        name: f"{value} {unit}" for name, (value, unit) in figures.items() if value is not UNSET
+    }
+    left_out = f"{clock(summary.unscored_s)} more had no valid signal"
+    return rows | {"Scored": f"{clock(summary.scored_s)} of {time}; {left_out}"}

@@ -14,7 +14,7 @@ from ..monitor import locating
 from ..monitor.pipeline import Pipeline
 from ..monitor.published import edge_centroid_events
 from ..vision.motion import check_size
-from . import _depth, _options
+from . import _depth, _options, _study
 from ._printing import print_json, print_words
 
 
@@ -29,9 +29,11 @@ from ._printing import print_json, print_words
     help="edge-centroid is that paper as published, for comparison. It cannot see a pause.",
 )
 @_depth.options
+@_study.options
 @_options.as_json
 def analyze(path: Path, profile: ProfileName, method: str, as_json: bool, **given: Any) -> None:
     """Find the breaths, pauses and alarms in a video."""
+    study = _study.Study.taken_from(given)
     settings, depth = Settings(profile=profile), _depth.Depth(**given)
     if depth.wanted():
         if method == "edge-centroid":
@@ -43,9 +45,12 @@ def analyze(path: Path, profile: ProfileName, method: str, as_json: bool, **give
         pipeline, frames, duration_s = Pipeline(settings), video, video.duration_s
     frames = frames if as_json else _with_progress(frames, duration_s)
     if method == "edge-centroid":
+        if study.spo2 or study.hypnogram:
+            raise click.UsageError("edge-centroid cannot see a pause, so it scores no events")
         events = edge_centroid_events(frames, settings)
     else:
         locating.add(pipeline)
+        study.add_stages(pipeline, duration_s)
         events = pipeline.run(frames)
     if as_json:
         for event in events:

@@ -10,6 +10,7 @@ from . import (
     history,
     hub,
     locating,
+    oximeter,
     panel,
     sources,
     steering,
@@ -20,7 +21,19 @@ from .pipeline import Pipeline
 from .service import Service
 
 # `control` refuses a second monitor before anything is touched, and listeners precede faults.
-PARTS = (control, panel, history, hub, board, boot_faults, locating, steering, sources, supervision)
+PARTS = (
+    control,
+    panel,
+    history,
+    hub,
+    board,
+    boot_faults,
+    locating,
+    steering,
+    oximeter,
+    sources,
+    supervision,
+)
 
 
 def build(settings: Settings, state_dir: Path, loop: Loop | None = None) -> Service:
