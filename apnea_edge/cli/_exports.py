@@ -1,17 +1,13 @@
 """Writes a night to the files that were asked for."""
 
 import os
-from collections.abc import Iterable
 from pathlib import Path
-from typing import TYPE_CHECKING
 
 import click
 
 from ..errors import InputError
+from ..outputs.night import Night
 from ..outputs.words import plain
-
-if TYPE_CHECKING:
-    from ..outputs.night import Night
 
 
 class Output(click.ParamType[Path]):
@@ -36,14 +32,8 @@ class Output(click.ParamType[Path]):
         return path
 
 
-def spare(inputs: Iterable[Path | None], output: Path | None) -> None:
-    for each in inputs:
-        if each and output and each.exists() and output.exists() and output.samefile(each):
-            raise InputError(f"{output} is also an input, and would be written over")
-
-
 def export(
-    night: "Night", html: Path | None = None, edf: Path | None = None, csv: Path | None = None
+    night: Night, html: Path | None = None, edf: Path | None = None, csv: Path | None = None
 ) -> None:
     if html:
         from ..outputs.report import as_html
