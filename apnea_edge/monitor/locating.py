@@ -7,7 +7,7 @@ for the network, and yet a replay gives the same events as the live run.
 import logging
 from collections.abc import Callable, Iterable, Sequence
 from concurrent.futures import Future, ThreadPoolExecutor
-from functools import cached_property
+from functools import cached_property, partial
 from math import inf
 from pathlib import Path
 from typing import NamedTuple
@@ -27,6 +27,9 @@ ANSWER_S = 0.8  # from the frame to the use of its answer
 SETTLE_S = 0.5  # after movement
 SEARCHING_EVERY_S, EVERY_S = 5, 30
 HALF_TICK_S = 0.5 / TICK_HZ
+UNSETTLED = (Sight.MOVING, Sight.HIDDEN, Sight.NOTHING)
+
+OnFault = Callable[[str | None], object]  # told why the locator fails, or None once it works
 
 
 class _Question(NamedTuple):
@@ -37,14 +40,13 @@ class _Question(NamedTuple):
 class Locating:
     """A stage that emits `infant` events and hints to the front end. It never touches an alarm."""
 
-    def __init__(self, pipeline: Pipeline, wait: bool, on_failure: Callable[[str], object]) -> None:
-        self.latest: Infant | None = None
+    def __init__(self, pipeline: Pipeline, wait: bool, on_fault: OnFault) -> None:
         self.late_ticks = 0  # that an answer came after its time, which only happens live
-        self._pipeline, self._wait, self._on_failure = pipeline, wait, on_failure
+        self._pipeline, self._wait, self._on_fault = pipeline, wait, on_fault
         self._worker = ThreadPoolExecutor(1, "locator")
         self._question: _Question | None = None
         self._asked_at = self._stirred_at = -inf
-        self._wanted = False
+        self._wanted = self._failing = False
 
     def look(self) -> None:
         """Look at the next frame, whether or not it is time."""
@@ -52,10 +54,7 @@ class Locating:
 
     def observe(self, seen: Observation, events: Sequence[Event]) -> Iterable[Event]:
         answers = self._collect(seen.t)
-        if (
-            seen.sight in (Sight.MOVING, Sight.HIDDEN, Sight.NOTHING)
-            or self._pipeline.vigil.standby
-        ):
+        if seen.sight in UNSETTLED or self._pipeline.vigil.standby:
             self._stirred_at = seen.t
         if not self._question and self._is_time(seen):
             self._ask(seen.t)
@@ -66,11 +65,7 @@ class Locating:
         return self._collect(inf), summary
 
     def _is_time(self, seen: Observation) -> bool:
-        if (
-            not seen.fresh
-            or self._pipeline.vigil.standby
-            or self._pipeline.profile.name != "infant"
-        ):
+        if not seen.fresh or self._pipeline.vigil.standby:
             return False
         t = seen.t + HALF_TICK_S
         every_s = SEARCHING_EVERY_S if seen.sight is Sight.SEARCHING else EVERY_S
@@ -78,8 +73,8 @@ class Locating:
         return self._wanted or settled or t - self._asked_at >= every_s
 
     def _ask(self, t: float) -> None:
-        frame = self._pipeline.frame
-        if frame is None or not isinstance(self._pipeline.front_end, VideoFrontEnd):
+        frame, video = self._pipeline.frame, isinstance(self._pipeline.front_end, VideoFrontEnd)
+        if not (frame and video and self._pipeline.profile.name == "infant"):
             return
         # Only the frame that closed this tick is the same live and in a replay. In a stall, the
         # clock closes it live, and the frame after the stall does in a replay.
@@ -97,18 +92,19 @@ class Locating:
             self.late_ticks += 1
             return []
         self._question = None
-        if error := answer.exception():
-            self._on_failure(f"cannot look for the infant: {str(error).strip().splitlines()[0]}")
-            return []
-        confidence, (x, y, width, height) = answer.result()
-        box = round(x, 3), round(y, 3), round(width, 3), round(height, 3)
-        confidence = round(confidence, 2)
-        self.latest = Infant(
-            round(taken_at, 3), confidence, box if confidence >= CONFIDENT else None
-        )
+        error = answer.exception()
+        if self._failing != bool(error):
+            self._failing = bool(error)
+            cause = " ".join(str(error).split()) or type(error).__name__
+            self._on_fault(f"cannot look for the infant: {cause}" if error else None)
+        return [] if error else [self._use(taken_at, answer.result())]
+
+    def _use(self, t: float, sighting: Sighting) -> Infant:
+        x, y, width, height = (round(value, 3) for value in sighting.box)
+        box = (x, y, width, height) if sighting.confidence >= CONFIDENT else None
         if isinstance(front_end := self._pipeline.front_end, VideoFrontEnd):
-            front_end.suggest(self.latest.box)
-        return [self.latest]
+            front_end.suggest(box)
+        return Infant(round(t, 3), round(sighting.confidence, 3), box)
 
     @cached_property
     def _locator(self) -> Locator:
@@ -120,16 +116,16 @@ class Locating:
 
 def add(pipeline: Pipeline) -> Locating:
     """For a replay, which waits for each answer when its time comes."""
-    stage = Locating(pipeline, wait=True, on_failure=log.warning)
+    stage = Locating(
+        pipeline, wait=True, on_fault=lambda why: log.warning(why or "the locator works again")
+    )
     pipeline.stages.append(stage)
     return stage
 
 
 def attach(service: Service) -> None:
     """For a live monitor, which never waits: an answer that is late is used when it comes."""
-    stage = Locating(
-        service.pipeline, wait=False, on_failure=lambda why: service.fault("locator", why)
-    )
+    stage = Locating(service.pipeline, wait=False, on_fault=partial(service.fault, "locator"))
     service.pipeline.stages.append(stage)
     service.reports["locator"] = lambda: {"late_ticks": stage.late_ticks}
 
