@@ -14,7 +14,7 @@ from ..monitor import locating
 from ..monitor.pipeline import Pipeline
 from ..monitor.published import edge_centroid_events
 from ..vision.motion import check_size
-from . import _depth, _options, _study
+from . import _depth, _options, _reporting, _study
 from ._printing import print_json, print_words
 
 
@@ -30,9 +30,12 @@ from ._printing import print_json, print_words
 )
 @_depth.options
 @_study.options
+@_reporting.report
+@_reporting.edf
 @_options.as_json
 def analyze(path: Path, profile: ProfileName, method: str, as_json: bool, **given: Any) -> None:
     """Find the breaths, pauses and alarms in a video."""
+    report, edf = given.pop("report"), given.pop("edf")
     study = _study.Study.taken_from(given)
     settings, depth = Settings(profile=profile), _depth.Depth(**given)
     if depth.wanted():
@@ -45,13 +48,14 @@ def analyze(path: Path, profile: ProfileName, method: str, as_json: bool, **give
         pipeline, frames, duration_s = Pipeline(settings), video, video.duration_s
     frames = frames if as_json else _with_progress(frames, duration_s)
     if method == "edge-centroid":
-        if study.spo2 or study.hypnogram:
+        if study.spo2 or study.hypnogram or report or edf:
             raise click.UsageError("edge-centroid cannot see a pause, so it scores no events")
         events = edge_centroid_events(frames, settings)
     else:
         locating.add(pipeline)
         study.add_stages(pipeline, duration_s)
-        events = pipeline.run(frames)
+        inputs = path, study.spo2, study.hypnogram
+        events = _reporting.reported(pipeline.run(frames), pipeline, inputs, report, edf)
     if as_json:
         for event in events:
             print_json(event)
