@@ -111,9 +111,8 @@ class Oximeter:
             self.problem, self._deadline = "no USB serial cable is plugged in", now + RETRY_S
             return
         baud, parity = attempt.line
-        self._serial = serial.Serial(
-            attempt.port, baud, parity=parity, timeout=0, write_timeout=1, exclusive=True
-        )
+        self._serial = serial.Serial(attempt.port, baud, timeout=0, write_timeout=1, exclusive=True)
+        self._serial.parity = parity  # as a step of its own, or a pseudo-terminal cannot reopen
         self._parsers = {name: Parser(PROTOCOLS[name]) for name in attempt.protocols}
         self._opened_at, self._wrote_at, self._deadline = now, now, now + attempt.listen_s
         if attempt.wakes:

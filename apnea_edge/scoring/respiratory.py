@@ -13,10 +13,10 @@ from ..events import Breath, Event, Oximetry, Pause, State, Summary
 from .falls import BASELINE_S, LONGEST_S, Span
 from .indices import Hypnogram
 from .scorer import WITHIN_S, Rule, Scorer, Signals, still_between
+from .waveform import Waveform
 
 EVERY_S = 10
 WINDOW_S = BASELINE_S + LONGEST_S + WITHIN_S + 2 * EVERY_S
-BRIDGED_TICKS = 10  # a shorter loss of sight does not break the waveform
 
 
 class RespiratoryStage:
@@ -30,10 +30,9 @@ class RespiratoryStage:
     ) -> None:
         self._scorer = Scorer(profile, Rule(desaturation), hypnogram)
         self._start, self._due = 0, WITHIN_S + EVERY_S
-        self._effort = np.full(WINDOW_S * TICK_HZ, np.nan)
+        self._waveform = Waveform(WINDOW_S)
         self._moving = np.zeros(WINDOW_S * TICK_HZ, bool)
         self._spo2 = np.full(WINDOW_S, np.nan)
-        self._last_tick = -1  # with a sample, counted from the recording's start
         self._stills: list[Span] = []
         self._periods = deque([profile.longest_breath_s / 2.5], maxlen=61)
         self._state, self._breath_at = "searching", -inf
@@ -47,7 +46,8 @@ class RespiratoryStage:
         for event in events:
             self._note(event)
         if self._state != "standby":
-            self._record(seen)
+            self._waveform.add(seen)
+            self._moving[round((seen.t - self._start) * TICK_HZ)] = seen.sight is Sight.MOVING
         return scored
 
     def finish(self, summary: Summary) -> tuple[list[Event], Summary]:
@@ -87,25 +87,9 @@ class RespiratoryStage:
         starts, ends = zip(still, *(set(self._stills) - set(apart)), strict=True)
         self._stills = sorted([*apart, Span(min(starts), max(ends))])
 
-    def _record(self, seen: Observation) -> None:
-        origin = self._start * TICK_HZ
-        self._moving[round(seen.t * TICK_HZ) - origin] = seen.sight is Sight.MOVING
-        new_units = seen.found is not None
-        for sample in seen.samples:
-            tick = round(sample.t * TICK_HZ)
-            at, last = tick - origin, self._last_tick - origin
-            if at <= max(last + new_units, -1):  # one missing tick keeps the two units apart
-                continue
-            self._effort[at] = sample.effort
-            if not new_units and last >= 0 and 1 < at - last <= BRIDGED_TICKS:
-                self._effort[last : at + 1] = np.linspace(
-                    self._effort[last], sample.effort, at + 1 - last
-                )
-            self._last_tick, new_units = tick, False
-
     def _score(self, now: int, until: int) -> list[Event]:
         seconds, period_s = now - self._start, median(self._periods)
-        effort = self._effort[: seconds * TICK_HZ]
+        effort = self._waveform.effort[: seconds * TICK_HZ]
         seen = np.isfinite(effort) | self._moving[: len(effort)]
         if self._state == "paused" and until < now:  # it is not over, so it has to wait
             stills = [*self._stills, Span(self._breath_at + period_s / 2, now)]
@@ -121,6 +105,7 @@ class RespiratoryStage:
         if self._due - self._start <= WINDOW_S:
             return
         self._start += EVERY_S
-        for signal, blank in (self._effort, np.nan), (self._moving, False), (self._spo2, np.nan):
+        self._waveform.slide(EVERY_S)
+        for signal, blank in (self._moving, False), (self._spo2, np.nan):
             step = len(signal) * EVERY_S // WINDOW_S
             signal[:-step], signal[-step:] = signal[step:], blank

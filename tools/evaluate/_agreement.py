@@ -47,7 +47,7 @@ def compare_epochs(reference: Mask, scored: Mask) -> Epochs:
 
 
 def icc(ratings: ArrayLike) -> float:
-    """Two-way, absolute agreement, single rater. A row for each subject, a column for each rater."""
+    """Two-way, absolute agreement, single rater. Rows are subjects, and columns raters."""
     table = np.asarray(ratings, float)
     (n, k), rows, columns = table.shape, table.mean(axis=1), table.mean(axis=0)
     between_rows, between_columns = k * rows.var(ddof=1), n * columns.var(ddof=1)

@@ -83,6 +83,8 @@ def _calendars(texts: list[str]) -> list[list[date]]:
 
 
 def _date(text: str, order: str) -> date:
+    if re.fullmatch(r"\s*\d{5}\s*", text):  # a spreadsheet's count of days
+        return date(1899, 12, 30) + timedelta(int(text))
     text = re.sub(r"\b(\d{4})(\d\d)(\d\d)\b", r"\1 \2 \3", text.lower())
     parts = re.findall(rf"\d+|\b(?:{'|'.join(MONTHS)})", text)
     fields = dict(zip(order, parts, strict=True))

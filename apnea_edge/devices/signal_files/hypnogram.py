@@ -17,7 +17,7 @@ STAGES = {
     Sleep.WAKE: r"w|wake|awake|wk|0",
     Sleep.NREM: r"(n|s|nrem ?)?[1-4]|n|nrem|non rem|light|deep|sws",
     Sleep.REM: r"r|rem|5",
-    Sleep.UNKNOWN: r"|a|art[ei]fact|m|mt|movement( time)?|unknown|unscored|u|6|9",
+    Sleep.UNKNOWN: r"a|art[ei]fact|m|mt|movement( time)?|unknown|unscored|u|6|9",
 }
 
 Epoch = tuple[float, float, Sleep]  # onset, duration, stage
@@ -37,7 +37,7 @@ def read_hypnogram(path: Path) -> tuple[Hypnogram, Clock | None]:
 
 
 def _stage(label: str) -> Sleep | None:
-    if re.fullmatch(r"-\d", label):
+    if re.fullmatch(r"-\d|-*|(sleep stage )?\?", label, re.IGNORECASE):
         return Sleep.UNKNOWN
     name = re.sub(r"\b(sleep|stage)\b", "", words(re.sub(r"[.,]0+$", "", label))).strip()
     return next((stage for stage, names in STAGES.items() if re.fullmatch(names, name)), None)

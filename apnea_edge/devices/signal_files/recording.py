@@ -121,19 +121,22 @@ def _effort(path: Path, channel: Channel, profile: Profile, seconds: int) -> Flo
     t, values = channel if valid.all() else (channel.t[valid], channel.values[valid])
     if len(t) < 2:
         raise InputError(f"{path}: the effort channel holds no values")
-    # Each tick is the mean over its own tenth of a second, which keeps hum from aliasing.
-    area = np.zeros(len(t))
-    np.cumsum(np.diff(t) * (values[1:] + values[:-1] - 2 * values[0]) / 2, out=area[1:])
     ticks = np.arange(seconds * TICK_HZ) / TICK_HZ
-    if step_s < 1 / TICK_HZ:
-        low, high = (np.clip(ticks + side / TICK_HZ, t[0], t[-1]) for side in (-0.5, 0.5))
-        effort = (np.interp(high, t, area) - np.interp(low, t, area)) / (high - low).clip(1e-9)
-    else:
-        effort = np.interp(ticks, t, values - values[0])
+    effort = _means_around(ticks, t, values - values[0])
     after = np.searchsorted(t, ticks, side="right").clip(1, len(t) - 1)
     bridged = t[after] - t[after - 1] <= max(EFFORT_GAP_S, 1.5 * step_s)
     inside = (t[0] - 0.4 / TICK_HZ <= ticks) & (ticks <= t[-1])
     return np.where(bridged & inside, effort, np.nan)
+
+
+def _means_around(ticks: Floats, t: Floats, values: Floats) -> Floats:
+    """Each tick is the mean over its own tenth of a second, which keeps hum from aliasing."""
+    areas = np.r_[0, np.cumsum(np.diff(t) * (values[1:] + values[:-1]) / 2)]
+    edges = np.clip(np.r_[ticks, ticks[-1] + 1 / TICK_HZ] - 0.5 / TICK_HZ, t[0], t[-1])
+    last = np.searchsorted(t, edges, side="right") - 1
+    rest = (edges - t[last]) * (values[last] + np.interp(edges, t, values)) / 2
+    means: Floats = np.diff(areas[last] + rest) / np.diff(edges).clip(1e-9)
+    return means
 
 
 def _each_second(path: Path, channel: Channel, seconds: int) -> Floats:

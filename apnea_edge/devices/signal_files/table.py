@@ -19,6 +19,7 @@ from ...errors import InputError
 MAX_BYTES = 2**30
 HEADER_WITHIN = 50  # rows
 MISSING = re.compile(r"-*|[–—?.]|nan|#?n/?a|null|none", re.IGNORECASE)
+COMMENT = re.compile(r"#(?![A-Z/0]+[!?]|N/A)")  # but not a spreadsheet's #DIV/0!
 GROUPED = re.compile(r"[-+]?[1-9]\d{0,2}(,\d{3})+")  # 1,234 could be either kind of comma
 TYPOGRAPHY = str.maketrans("−", "-", " \t\xa0\u202f\u2009'\u2019%")
 
@@ -69,13 +70,15 @@ class Table:
         return None
 
     def cells(self, columns: Sequence[int]) -> list[list[str]]:
-        """Those columns, without blank rows, comments and repeats of the header."""
+        """Those columns, without blank rows, comments, units and repeats of the header."""
         kept: list[list[str]] = [[] for _ in columns]
         width, needed, label = len(self.labels), max(columns) + 1, self.labels[columns[0]]
         with self._open() as file:
             rows = self._split(islice(file, self._skipped, None))
             for line, row in enumerate(rows, self._skipped + 1):
-                if not "".join(row).strip("\x1a\0 \t\xa0") or row[0].startswith("#"):
+                if not "".join(row).strip("\x1a\0 \t\xa0") or COMMENT.match(row[0]):
+                    continue
+                if not kept[0] and not re.search(r"\d", "".join(row)):  # a row of units
                     continue
                 if len(row) < needed or (len(row) > width and "".join(row[width:]).strip()):
                     raise InputError(
