@@ -8,7 +8,7 @@ import threading
 from collections.abc import Iterator
 from contextlib import ExitStack, contextmanager, redirect_stdout, suppress
 from queue import Full, Queue
-from typing import TextIO
+from typing import Any, TextIO
 
 WAITING_WRITES = 10_000  # past these, output is dropped
 DRAIN_S = 3
@@ -27,7 +27,7 @@ class Unblocked(io.RawIOBase):
     def isatty(self) -> bool:
         return os.isatty(self._descriptor)
 
-    def write(self, data: bytes) -> int:  # type: ignore[override]
+    def write(self, data: Any) -> int:
         with suppress(Full):
             if data:
                 self._waiting.put_nowait(bytes(data))

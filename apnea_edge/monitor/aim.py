@@ -12,7 +12,7 @@ from ..devices.pan_tilt import Angles
 from ..events import Box, Breath, Event, Infant, State
 from .pipeline import Pipeline
 
-DEAD_BAND = 0.12  # of the frame, to each side of its middle
+DEAD_BAND = 0.12  # of the frame, to each side of its middle; once turning, aim for half of it
 SLEW_DEG_S = 40
 SETTLE_S = 0.5  # pulses go on while the servos catch up and the mount stops ringing
 LEAST_TURN_DEG = 2
@@ -59,7 +59,8 @@ class Aim:
             self._steps = self._choose()
         if self._steps and (not self._may_turn(EPISODE_S) or next(self._steps, True)):
             self._steps = None
-            self._rest_until = max(self._rest_until, t + REST_S)
+            if self._has_breathed:
+                self._rest_until = max(self._rest_until, t + REST_S)
             if self.moving:
                 self._stop()
 
@@ -86,7 +87,7 @@ class Aim:
         return self._search() if due and not (self._searched or self._has_breathed) else None
 
     def _wants_centring(self, box: Box) -> bool:
-        if max(map(abs, _offset(box))) <= DEAD_BAND:
+        if max(map(abs, _offset(box))) <= DEAD_BAND / (2 if self._turns else 1):
             self._turns, self.problem = 0, None
             return False
         if chest := self._pipeline.front_end.chest:  # never turn from it on a network's word
@@ -101,7 +102,7 @@ class Aim:
             self._turns, self._rest_until = 0, self._t + LONG_REST_S
         yield from self._turn(self._towards(box))
         after = yield from self._locate()
-        if after is None or hypot(*_offset(after)) >= hypot(*_offset(box)):
+        if after is None or hypot(*_offset(after)) > max(0.9 * hypot(*_offset(box)), DEAD_BAND):
             self.problem = "turning did not help; check the servos, reverse_pan and reverse_tilt"
             self._rest_until = self._t + LONG_REST_S
             yield from self._turn(before)

@@ -21,25 +21,25 @@ STOPS_AT_S = 35
 
 def main() -> None:
     print(
-        "| Infant | Centred | Last pulse | Breaths in the pause | `apnea` after the last breath |"
+        "| Infant | Centred after | Last pulse | Breaths in the pause | `apnea` after the last breath |"
     )
     print("| --- | --- | --- | --- | --- |")
     for name, places in PLACES.items():
         rows = np.array([_trial(seed, *place) for seed, place in enumerate(places)])
-        centred, still_at, invented, delay = rows.T
+        centred_at, still_at, invented, delay = rows.T
         print(
-            f"| {name} | {centred.sum():.0f} of {len(rows)} "
-            f"| {still_at.min():.1f} to {still_at.max():.1f} s | {invented.sum():.0f} "
+            f"| {name} | {', '.join(f'{t:.1f}' for t in sorted(centred_at))} s "
+            f"| {still_at.max():.1f} s | {invented.sum():.0f} "
             f"| {delay.min():.1f} to {delay.max():.1f} s |"
         )
 
 
-def _trial(seed: int, right: float, down: float) -> tuple[bool, float, int, float]:
+def _trial(seed: int, right: float, down: float) -> tuple[float, float, int, float]:
     night = crib_at(right, down, seed, angle=0.8 * seed).breathes(STOPS_AT_S).pauses(22)
     with tempfile.TemporaryDirectory() as folder:
         run = Gimbal(night, Path(folder))
     return (
-        run.offsets[STOPS_AT_S] <= DEAD_BAND,
+        max(t for t, offset in run.offsets.items() if offset > DEAD_BAND),
         max(run.pulses, default=0),
         len(run.events.breaths(between=(STOPS_AT_S, inf))),
         (run.events.raised("apnea") or inf) - night.last_breath_before(STOPS_AT_S),
