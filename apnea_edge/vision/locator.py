@@ -5,13 +5,13 @@ from typing import NamedTuple
 import cv2
 import numpy as np
 
-from .._signals import Floats, Pixels
+from .._signals import Floats, Mask, Pixels
 from ..events import Box
 
 WIDTH, HEIGHT = 192, 128  # what the network sees
 CELL = 16  # it gives a confidence and a box for each square of this side
 CONFIDENT = 0.9
-MARGIN = 0.05  # on each side, as a share of the box: cutting the infant is the worse error
+MARGIN = 0.07  # on each side, as a share of the box: cutting the infant is the worse error
 
 
 class Sighting(NamedTuple):
@@ -50,22 +50,32 @@ class Locator:
 
 
 def sighting(cells: Floats) -> Sighting:
-    """Each cell has a logit, then the way to the box's four sides in cells. Those that agree vote."""
-    belief = (1 + np.tanh(cells[0].ravel() / 2)) / 2
-    corners = (cell_centres() + CELL * cells[1:]).reshape(4, -1).T / [WIDTH, HEIGHT, WIDTH, HEIGHT]
-    best = corners[belief.argmax()]
-    votes = belief**2 * (overlap(corners, best) > 0.5)
-    agreed = votes @ corners / votes.sum() if votes.any() else best
+    """A cell gives a logit, the way to each side of its box, and the log of each way's error.
+
+    The cells in the likeliest box vote on its sides, each loudest on the sides that it sees best.
+    """
+    logits, ways, doubts = np.split(cells.reshape(len(cells), -1).T.astype(float), [1, 5], axis=1)
+    centres = cell_centres().reshape(4, -1).T
+    boxes, best = centres + CELL * ways, logits.argmax()
+    voters = holds(boxes[best], centres) & (overlap(boxes, boxes[best]) > 0.5)
+    voters[best] = True
+    sides = np.average(boxes[voters], axis=0, weights=np.exp(-3 * doubts[voters]))
+    agreed = sides / [WIDTH, HEIGHT, WIDTH, HEIGHT]
     margin = MARGIN * np.abs(agreed[2:] - agreed[:2])
     left, top = np.clip(agreed[:2] - margin, 0, 1).tolist()
     right, bottom = np.clip(agreed[2:] + margin, [left, top], 1).tolist()
-    return Sighting(float(belief.max()), (left, top, right - left, bottom - top))
+    confidence = float(1 + np.tanh(logits.max() / 2)) / 2
+    return Sighting(confidence, (left, top, right - left, bottom - top))
 
 
 def overlap(a: Floats, b: Floats) -> Floats:
     """Intersection over union, of boxes given as left, top, right and bottom."""
     shared = area(np.concatenate([np.maximum(a, b)[..., :2], np.minimum(a, b)[..., 2:]], axis=-1))
     return np.asarray(shared / np.maximum(area(a) + area(b) - shared, 1e-9))
+
+
+def holds(outer: Floats, inner: Floats) -> Mask:
+    return np.asarray(((inner - outer) * [1, 1, -1, -1] > -1e-6).all(axis=-1))
 
 
 def area(corners: Floats) -> Floats:
