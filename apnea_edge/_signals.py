@@ -53,5 +53,6 @@ class Observation:
     fresh: bool = True  # a new, usable picture arrived
     samples: Sequence[Sample] = ()  # one as a rule; for a chest just found, its past too
     found: Rhythm | None = None  # a chest was just found, and its effort has new units
+    torso: Sequence[float] | None = None  # its parts, in one unit: see scoring/paradox.py
     moved_at: float | None = None  # when the sleeper last moved
     movement: Movement | None = None

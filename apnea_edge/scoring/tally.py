@@ -2,14 +2,23 @@
 
 from collections import Counter
 
-from ..events import Severity, Summary
+from msgspec.structs import replace
+
+from ..events import MovementKind, Severity, Summary
 
 WINDOW_S = 200
 SEVERE_S = 15
 
 
+def vahi(overbreathings: int, deep_breaths: int, seconds: float) -> float:
+    """Wang's index for adults (Eq. 20), from the gasps that follow apneas."""
+    return (overbreathings + deep_breaths / 2) / (seconds / 3600)
+
+
 class Tally:
-    def __init__(self) -> None:
+    def __init__(self, with_vahi: bool = False) -> None:
+        self.movements: Counter[MovementKind] = Counter()
+        self._with_vahi = with_vahi
         self._breaths = self._pauses = self._severe = 0
         self._observed_s = self._observed_before = 0.0
         self._intervals_ms: Counter[int] = Counter()
@@ -47,7 +56,12 @@ class Tally:
             if remaining < 0:
                 rate = round(60_000 / interval_ms, 1)
                 break
-        return Summary(t, t, round(min(self._observed_s, t), 1), self._breaths, rate, self._pauses)
+        observed_s = min(round(self._observed_s, 1), t)
+        summary = Summary(t, t, observed_s, self._breaths, rate, self._pauses)
+        if not (self._with_vahi and observed_s):
+            return summary
+        index = vahi(self.movements["overbreathing"], self.movements["deep_breath"], observed_s)
+        return replace(summary, vahi=round(index, 1))
 
     def _count_once(self, since: float, duration_s: float) -> None:
         if duration_s > SEVERE_S and since != self._counted_since:

@@ -1,7 +1,7 @@
 """The policy: observations in; breaths, states, pauses and alarms out."""
 
 from collections import deque
-from statistics import mean
+from statistics import fmean
 
 from .._signals import TICK_HZ, Observation, Sight
 from ..config import AlarmSettings, Profile
@@ -27,7 +27,7 @@ class Vigil:
         self.alarms, self.detector = AlarmBoard(), BreathDetector(profile)
         self.state = State(-STATE_EVERY_S, "searching", None)
         self.standby = False
-        self._profile, self._limits, self._tally = profile, limits, Tally()
+        self._profile, self._limits, self._tally = profile, limits, Tally(profile.name == "adult")
         self._t = self._observed_to = self._fresh_at = 0.0
         self._breath_at = float("-inf")
         self._intervals: deque[float] = deque(maxlen=8)
@@ -98,7 +98,10 @@ class Vigil:
         if seen.moved_at is not None and seen.moved_at > self._still.since:
             events += self._end_pause(seen.moved_at)
             self._still = Stillness(seen.moved_at)
-        return events + ([seen.movement] if seen.movement else [])
+        if seen.movement and not self.standby:
+            self._tally.movements[seen.movement.kind] += 1
+            events.append(seen.movement)
+        return events
 
     def _breathe(self, at: float) -> list[Event]:
         interval = at - self._breath_at
@@ -186,7 +189,7 @@ class Vigil:
         if name == "breathing" and self._intervals:
             ordered = sorted(self._intervals)
             rate = round(
-                60 / mean(ordered[len(ordered) // 4 : len(ordered) - len(ordered) // 4]), 1
+                60 / fmean(ordered[len(ordered) // 4 : len(ordered) - len(ordered) // 4]), 1
             )
         elif self._t - self._breath_at > 3 * SILENT_S:
             self._intervals.clear()

@@ -11,6 +11,7 @@ from .._signals import Floats, Mask, Pixels
 from ..kernels import TILE, Plim
 from . import grid
 from .motion import TileMotion
+from .wang import impression_step
 
 MID_GREY = 110
 MAX_GAIN = 4
@@ -25,10 +26,10 @@ class Activity:
         self._ticks, self._brightness = 0, 0.0
         self._calm: Mask = np.zeros(motion.shape, bool)
         self.picture: Pixels = np.zeros(motion.picture.shape, np.uint8)  # at a steady brightness
-        self.light_jumped = False
+        self.disturbed, self.light_jumped = self._calm, False
 
-    def measure(self, limit_px: float) -> Mask:
-        """The disturbed tiles. Motion within `limit_px` could be breathing."""
+    def measure(self, limit_px: float) -> None:
+        """Motion within `limit_px` could be breathing."""
         picture = self._motion.picture
         before, self._brightness = self._brightness, cv2.mean(picture)[0] / 16 + 1
         self.light_jumped = before > 0 and abs(np.log(self._brightness / before)) > LIGHT_JUMP
@@ -37,9 +38,13 @@ class Activity:
         if self._plim is None or self.light_jumped:
             self._plim = Plim(self.picture, two_sided=True)
         self._ticks += 1
-        if self._plim.update(self.picture, 1 + self._ticks % 2) < ACTIVE_PIXELS:  # 15 levels/s
-            return self._calm
-        return self._active(self._plim.active) & self._stirred(limit_px)
+        if self._plim.update(self.picture, impression_step(self._ticks)) < ACTIVE_PIXELS:
+            self.disturbed = self._calm
+        else:
+            stirred = self._stirred(limit_px)
+            sure = stirred & self.tiles_of(self._plim.active)
+            # PLIM sees only the outline of a plain blanket that rolls slowly.
+            self.disturbed = grid.joined_to(stirred, sure) if sure.sum() > ACTIVE_PIXELS else sure
 
     def thumbnail(self) -> Floats:
         """Four levels for each tile, as logarithms, shaped (rows, 2, columns, 2)."""
@@ -54,7 +59,12 @@ class Activity:
         top, left = (pixels.shape[0] - TILE * rows) // 2, (pixels.shape[1] - TILE * columns) // 2
         return pixels[top : top + TILE * rows, left : left + TILE * columns]
 
-    def _active(self, pixels: Pixels) -> Mask:
+    def pixels_of(self, tiles: Mask) -> Pixels:
+        pixels = np.zeros_like(self.picture)
+        self._tiled(pixels)[:] = tiles.repeat(TILE, axis=0).repeat(TILE, axis=1)
+        return pixels
+
+    def tiles_of(self, pixels: Pixels) -> Mask:
         (rows, columns), tiled = self._motion.shape, self._tiled(pixels)
         # Each byte is 0 or 1, so eight rows can be added eight bytes at a time.
         sums = tiled.copy().view(np.uint64).reshape(rows, TILE, columns).sum(axis=1)

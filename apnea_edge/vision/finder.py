@@ -27,6 +27,10 @@ class Candidate(NamedTuple):
     drift_ticks: float  # slower motion than this was ignored
 
     @property
+    def px_a_unit(self) -> float:
+        return self.pixels / self.tracker.rhythm.depth
+
+    @property
     def snr(self) -> float:
         return self.tracker.rhythm.depth / self.tracker.noise
 
@@ -54,6 +58,7 @@ class Finder:
         share = 0.04 if profile.may_fill_frame else 0.012
         self.deepest_px = max(3, share * max(motion.picture.shape))
         self.hint: Mask = np.zeros(motion.shape, bool)  # where something else thinks the infant is
+        self.template: Mask = self.hint  # where PLIM has seen breathing since the sleeper moved
 
     def search(self, steps: Floats, slowest: int, cycles: float, within: Mask) -> list[Candidate]:
         """What has breathed for `cycles` in these steps, likeliest first.
@@ -99,7 +104,10 @@ class Finder:
         upward = -float((shifts[1] * tracker.weight).sum() / (sizes * tracker.weight).sum())
         if skew + 0.3 * upward < 0:
             source.pattern[:] *= -1
-        return Candidate(tracker, pixels, doubt + 0.5 * MIN_SNR / snr, drift_ticks)
+        # Hints only rank: if they could admit, a wrong box would make a curtain breathe.
+        hinted = tracker.weight[self.hint].sum() + tracker.weight[self.template].sum() / 2
+        doubt += 0.5 * (MIN_SNR / snr - float(hinted))
+        return Candidate(tracker, pixels, doubt, drift_ticks)
 
     def _restlessness(self, tracker: Tracker, wave: Floats, steps: Floats) -> float:
         """What else these tiles do, beside the rhythm. A flame or a swaying mast does far more."""
@@ -111,11 +119,25 @@ class Finder:
         return _weighted_quantile(ratios, tracker.weight[source.tiles], 0.5)
 
     def _doubt(self, tracker: Tracker, pixels: float) -> float:
-        """People aim the camera at the sleeper. Curtains and visitors come in from the edge."""
+        """People aim the camera at the sleeper, while curtains and visitors come in from the edge.
+
+        No one sign rules a source out, since a chest may show any one of them.
+        """
         weight = tracker.weight
         off_centre = float(np.abs((grid.places(weight.shape) * weight).sum(axis=(1, 2))).max())
         at_edge = min(float(weight[grid.rim(weight.shape)].sum()) / 0.04, 1)
-        place = (off_centre / 0.7) ** 2 + 0.8 * at_edge
+        place = (off_centre / 0.7) ** 2 + 0.8 * max(at_edge, tracker.source.reaches_edge)
+        place += 0.7 * self._rigidity(tracker) * min(off_centre / 0.5, 1)
+        if self.hint.any() and weight[grid.grown(self.hint)].sum() < 0.2:
+            place += 0.5
         lenience = 0.5 if self._profile.may_fill_frame else 1
-        hinted = float(weight[self.hint].sum())
-        return lenience * place + (pixels / self.deepest_px) ** 2 - 0.5 * hinted
+        return lenience * place + (pixels / self.deepest_px) ** 2
+
+    def _rigidity(self, tracker: Tracker) -> float:
+        """1 for a thing that swings as a whole, and 0 for one that swells."""
+        source = tracker.source
+        scale = np.sqrt(tracker.weight[source.tiles] / (source.pattern**2).sum(axis=0))
+        slides = (source.select(self._motion.root) * scale).reshape(2, -1)
+        along = slides @ (source.pattern * scale).ravel()
+        share = along @ np.linalg.solve(slides @ slides.T + 1e-6 * np.eye(2), along)
+        return float(np.clip((share - 0.85) / 0.08, 0, 1))

@@ -22,6 +22,7 @@ SEARCH_TICKS, REVIEW_TICKS = 4, 80
 FIRST_CYCLES, AGAIN_CYCLES = 3.5, 2  # a known sleeper needs less proof
 SURE_SNR = 16  # a fainter source must go on breathing after it was picked
 TRIAL_CYCLES = 1.5
+NEW_TEXTURE = 0.6  # as a logarithm
 CLEARLY_BETTER = 0.3  # in doubt
 
 
@@ -42,6 +43,7 @@ class Lock:
         self._efforts: deque[float] = deque(maxlen=round(2 * profile.longest_breath_s * TICK_HZ))
         self._views, self._ticks, self._reviewed = cycle(VIEWS), 0, 0
         self._trials: list[Trial] = []
+        self._fitted_texture = np.zeros(motion.shape, np.float32)
         self._moved = False  # since the chest's pattern was fitted
 
     def interrupt(self) -> None:
@@ -52,6 +54,14 @@ class Lock:
         if self.chest:
             self.chest.tracker.restart()
 
+    def turn(self, rows: int, columns: int) -> None:
+        """The camera was turned, and the chest moved by about so many tiles."""
+        if self.chest:
+            self.chest.tracker.move(rows, columns)
+            self._motion.own = self.chest.tracker.source.tiles
+            self._fitted_texture = np.roll(self._fitted_texture, (rows, columns), (0, 1))
+            self._scene.swept[:] = grid.grown(self._motion.own, 2)
+
     def follow(self, t: float, step: Floats) -> tuple[list[Sample], Rhythm | None]:
         """The chest's samples, and its rhythm if it was just found."""
         t -= self._history.lag_s
@@ -60,6 +70,8 @@ class Lock:
         if self._ticks % SEARCH_TICKS:
             return samples, None
         self.breathing = self.chest is not None and self._still_breathes(self.chest, samples[0])
+        if self.chest:
+            self._notice_new_pose(self.chest)
         found = self._passed_trial() or self._search()
         if found is None:
             return samples, None
@@ -72,12 +84,14 @@ class Lock:
     def _settle_on(self, chest: Candidate) -> None:
         self.chest, self._moved, self._trials = chest, False, []
         self._scene.swept[:] = False
+        self.finder.template = self._scene.swept.copy()
+        self._fitted_texture = self._motion.texture
         self._motion.own = chest.tracker.source.tiles
 
     def _sample(self, chest: Candidate, t: float, step: Floats) -> Sample:
         effort, noise = chest.tracker.follow(step)
         self._efforts.append(effort)
-        shaken = self._motion.unsteady_px * chest.tracker.rhythm.depth / chest.pixels
+        shaken = self._motion.unsteady_px / chest.px_a_unit
         return Sample(t - chest.tracker.lag_s, effort, (noise**2 + shaken**2) ** 0.5)
 
     def _still_breathes(self, chest: Candidate, latest: Sample) -> bool:
@@ -146,25 +160,29 @@ class Lock:
 
     def _refitted(self, found: Candidate, steps: Floats) -> bool:
         """Take up a fresh pattern of the same breathing, without a seam in its effort."""
-        if not (self.chest and self.breathing):
+        old = self.chest
+        if old is None or old.tracker.weight[grid.grown(found.tracker.source.tiles)].sum() < 0.4:
             return False
-        old, new = self.chest.tracker, found.tracker
-        if old.weight[grid.grown(new.source.tiles)].sum() < 0.4:
-            return False
-        lag = max(1, round(0.3 * new.rhythm.period_s * TICK_HZ))
-        waves = np.array([old.source.wave(steps), new.source.wave(steps)])
+        lag = max(1, round(0.3 * found.tracker.rhythm.period_s * TICK_HZ))
+        waves = np.array([each.tracker.source.wave(steps) for each in (old, found)])
         before, after = waves[:, lag:] - waves[:, :-lag]
         likeness = np.corrcoef(before, after)[0, 1]
-        if not abs(likeness) > 0.7 or self._moved and found.snr > 2 * self._snr_of(old, before):
+        scale = float(np.sign(likeness) * before.std() / after.std())
+        # A stale pattern still follows the breathing, but reads only a part of its depth.
+        reads = abs(scale) * old.px_a_unit / found.px_a_unit
+        if not (abs(likeness) > 0.7 and reads > 0.55):
             return False
-        if self._moved or found.snr > 0.8 * self.chest.snr or found.snr > self._snr_of(old, before):
-            scale = float(np.sign(likeness) * before.std() / after.std())
-            tracker = new.rescaled(scale, steps)
-            tracker.effort = old.effort
+        if self._moved or found.tracker.noise * abs(scale) < 1.3 * old.tracker.noise_now:
+            tracker = found.tracker.rescaled(scale, steps)
+            tracker.effort = old.tracker.effort
             self._settle_on(found._replace(tracker=tracker))
         return True
 
-    @staticmethod
-    def _snr_of(tracker: Tracker, strokes: Floats) -> float:
-        """How well the old pattern does now, from its wave's changes over a third of a cycle."""
-        return 1.6 * float(strokes.std()) / tracker.noise_now
+    def _notice_new_pose(self, chest: Candidate) -> None:
+        """A roll can be too slow to disturb any tile, yet leave other cloth in each."""
+        change = np.log((self._motion.texture + 30) / (self._fitted_texture + 30))
+        changed = (abs(change - grid.middle(change)) > NEW_TEXTURE) & ~self._scene.habitual
+        if chest.tracker.weight[changed].sum() > 0.3:
+            self._scene.swept |= grid.grown(grid.joined_to(changed, chest.tracker.source.tiles))
+            self._fitted_texture = self._motion.texture
+            self.interrupt()

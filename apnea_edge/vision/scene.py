@@ -42,6 +42,11 @@ class Scene:
         """Tiles that are disturbed much of the time while the chest is not."""
         return np.asarray(self._habit > 0.4)
 
+    def turn(self, rows: int, columns: int) -> None:
+        """The camera was turned, and the room moved by so many tiles."""
+        self._habit = np.roll(self._habit, (rows, columns), (0, 1))
+        self.foreign[:], self._disturbed_at[:], self._calm = False, -np.inf, None
+
     def judge(self, t: float, disturbed: Mask, chest: Floats) -> Sight:
         """`chest` weighs its tiles, or is all zero. CHEST means that nothing is in the way."""
         self._count_kick(t)

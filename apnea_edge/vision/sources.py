@@ -26,6 +26,7 @@ class Source(NamedTuple):
     tiles: Mask
     pattern: Floats  # the whitened shift of each of those tiles, for one unit of the wave
     noise: Floats  # each tile's variance that the wave leaves unexplained
+    reaches_edge: bool = False  # the wave goes on, however faintly, to the edge of the frame
 
     def select(self, steps: Floats) -> Floats:
         """This source's tiles, out of maps shaped (..., 2, rows, columns)."""
@@ -115,5 +116,6 @@ def sources(spectra: Floats, usable: Mask, within: Mask) -> Iterator[tuple[Sourc
             if explained[tiles].mean() < FAINT:
                 tiles = _widened(tiles, pattern)
             unexplained = size[tiles] ** 2 * (1 - explained[tiles])
-            source = Source(tiles, pattern[:, tiles] * size[tiles], unexplained / (2 * bins))
+            outer = bool((reach & (explained > 0.5))[grid.rim(shape)].sum() >= 3)
+            source = Source(tiles, pattern[:, tiles] * size[tiles], unexplained / (2 * bins), outer)
             yield source, int(np.argmax(abs(wave)))

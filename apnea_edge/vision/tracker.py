@@ -36,6 +36,14 @@ class Tracker:
         self._step = np.zeros_like(self._position)
         self._unexplained, self._fit = self._floor.copy(), 0.0
 
+    def move(self, rows: int, columns: int) -> None:
+        """By so many tiles, or as far as the frame's edge."""
+        places = np.argwhere(self.source.tiles)
+        room = np.array(self.weight.shape) - 1 - places.max(axis=0)
+        by = tuple(np.clip((rows, columns), -places.min(axis=0), room))
+        self.source = self.source._replace(tiles=np.roll(self.source.tiles, by, (0, 1)))
+        self._at, self.weight = np.flatnonzero(self.source.tiles), np.roll(self.weight, by, (0, 1))
+
     def rescaled(self, scale: float, past: Floats) -> "Tracker":
         """One whose effort is `scale` times this one's, and that has followed the last cycle."""
         source = self.source._replace(pattern=self.source.pattern / scale)
