@@ -135,7 +135,7 @@ def _disk(reading: Reading) -> Finding:
     found = f"{free / 1000:.1f} GB free" if free >= 1000 else f"{free} MB free"
     if free >= AMPLE_DISK_MB:
         return Finding("disk", "ok", found)
-    advice = "Delete what you do not need, or lower history.keep_days."
+    advice = "Delete what you do not need, such as old reports and damaged histories."
     return Finding("disk", "fail" if free < LOW_DISK_MB else "warn", found, advice)
 
 

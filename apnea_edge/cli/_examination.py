@@ -15,6 +15,7 @@ from ..outputs import history, mqtt
 from ..outputs.control import NoAnswer, NoMonitor, ask
 from ..outputs.redaction import public_settings
 from ..outputs.words import span
+from ..vision.motion import MIN_SIDES
 from . import _checks, _looking, _monitor
 from ._checks import Finding, part
 from ._monitor import Status
@@ -115,10 +116,12 @@ class Examination:
         status = self._status or {"frames": {}, "parts": {}, "profile": "infant"}
         frames = status["frames"]
         width, height = frames.get("size") or USUAL_SIZE
+        if min(width, height) < MIN_SIDES[0] or max(width, height) < MIN_SIDES[1]:  # a depth camera
+            width, height = USUAL_SIZE
         fps = max(round(frames.get("per_second") or USUAL_FPS), 1)
         share = trial.load((width, height), fps, status["profile"])
         found = (
-            f"the pipeline takes {share:.1%} of a core at {width}×{height}, {fps} frames/s,"
+            f"the video pipeline takes {share:.1%} of a core at {width}×{height}, {fps} frames/s,"
             f" with {vector_path()} kernels"
         )
         if percent := status["parts"].get("board", {}).get("cpu_percent"):

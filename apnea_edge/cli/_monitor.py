@@ -52,10 +52,13 @@ def details(status: Status) -> dict[str, str]:
     breath, pause, severity = status["last_breath_t"], status["pause"], status["severity"]
     rows = {
         "Last breath": "none yet" if breath is None else ago(breath),
-        "Last pause": f"{span(pause['duration_s'])}, ended {ago(pause['t'] + pause['duration_s'])}"
-        if pause
-        else "none yet",
+        "Last pause": "none yet",
     }
+    if status["state"] == "paused":
+        rows["Last pause"] = "going on now"
+    elif pause:
+        ended = ago(pause["t"] + pause["duration_s"])
+        rows["Last pause"] = f"{span(pause['duration_s'])}, ended {ended}"
     if severity:
         window = f"{severity['window_s']:.0f} s"
         rows["Severity"] = f"pauses over 15 s in the last full {window}: {severity['pauses']}"

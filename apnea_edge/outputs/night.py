@@ -1,5 +1,6 @@
 """A stretch of monitoring, and the figures that a report draws from it."""
 
+from collections import deque
 from collections.abc import Sequence
 from dataclasses import dataclass, field
 from datetime import datetime
@@ -62,9 +63,7 @@ class Night:
     def spans(self) -> list[Span]:
         """They cover the whole night. What nothing is known of is "off"."""
         spans: list[Span] = []
-        marks = [(0.0, "off"), *((t, "off") for t in self.stops), *self._states()]
-        marks.sort(key=lambda mark: mark[0])
-        for (start, state), (end, _) in pairwise([*marks, (self.duration_s, "")]):
+        for (start, state), (end, _) in pairwise([*self._marks(), (self.duration_s, "")]):
             end = min(end, self.duration_s)
             if end > start:
                 same = spans and spans[-1].state == state
@@ -116,18 +115,26 @@ class Night:
                 spells[-1].append(pause)
         return [spell for spell in spells if len(spell) >= PERIODIC_PAUSES]
 
-    def _states(self) -> list[tuple[float, str]]:
-        """A search that ends in breaths was watching them: they are reported late."""
-        marks: list[tuple[float, str]] = []
-        breaths_from = None  # since the last `state`
+    def _marks(self) -> list[tuple[float, str]]:
+        """A state lags, so next to a search, breathing runs from its first breath to its last."""
+        marks, stops = [(0.0, "off")], deque(self.stops)
+        breaths: list[float] = []  # in a row, since the last `state`
         for event in self.events:
-            if isinstance(event, Breath) and (breaths_from is None or not event.interval_ms):
-                breaths_from = event.t
+            while stops and stops[0] < event.t:
+                marks.append((stops.popleft(), "off"))
+            if isinstance(event, Breath):
+                breaths = [*breaths[:1], event.t] if event.interval_ms else [event.t]
             elif isinstance(event, State):
-                found = event.state == "breathing" and marks and marks[-1][1] == "searching"
-                marks.append((breaths_from if found and breaths_from else event.t, event.state))
-                breaths_from = None
-        return marks
+                t, before = marks[-1]
+                if (before, event.state) == ("searching", "breathing") and breaths:
+                    t = breaths[0]
+                elif (before, event.state) == ("breathing", "searching"):
+                    t = max([t, *breaths])
+                else:
+                    t = event.t
+                marks.append((t, event.state))
+                breaths = []
+        return marks + [(t, "off") for t in stops]
 
 
 def end_of(pause: Pause) -> float:

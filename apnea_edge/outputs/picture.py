@@ -59,8 +59,8 @@ class Picture(Struct, frozen=True):
             grey = (np.interp(grey, [near, far], [255, 40]) * (grey > 0)).astype(np.uint8)
         scale = max(SHOWN_WIDTH / self.shape[1], 1)
         canvas = cv2.cvtColor(cv2.resize(grey, None, fx=scale, fy=scale), cv2.COLOR_GRAY2BGR)
-        boxes = ("infant", self.infant, INFANT), ("breathing", self.chest, CHEST)
-        for row, (name, box, colour) in enumerate(boxes):
+        boxes = ("infant", self.infant, INFANT), ("breathing region", self.chest, CHEST)
+        for row, (name, box, colour) in enumerate(boxes[self.depth :]):  # no locator for depth
             if box:
                 x, y, width, height = np.array(box) * np.tile(canvas.shape[1::-1], 2)
                 cv2.rectangle(canvas, (int(x), int(y), int(width), int(height)), colour, 2)

@@ -68,7 +68,7 @@ def _in_order(runs: list[Run], since: float) -> Iterator[tuple[Run, float]]:
 def _events(file: History, run: Run, start: float, end: float) -> Iterator[Event]:
     """What stood at the start, and then what happened. A run's summary is not the night's."""
     yield from file.alarms_raised(run, start)
-    for event in file.events(run, start - LOOK_BACK_S if start > 0 else -1, end + 0.01):
+    for event in file.events(run, start - LOOK_BACK_S if start > 0 else -1, end + 0.0005):
         if not isinstance(event, Summary) and (event.t >= start or isinstance(event, State)):
             yield replace(event, run_id=UNSET, seq=UNSET)
 

@@ -1,6 +1,8 @@
+import json
 from datetime import datetime
 
 import click
+import edfio
 import pytest
 from click.testing import CliRunner
 
@@ -8,6 +10,7 @@ from apnea_edge.cli import commands
 from apnea_edge.errors import InputError
 from apnea_edge.events import State
 from apnea_edge.outputs import history
+from apnea_edge.sim import Crib
 
 EVENING = datetime(2020, 3, 14, 20)
 
@@ -48,3 +51,19 @@ def test_bad_input_is_refused_with_its_cause(report, tmp_path, words, reason):
     with pytest.raises((click.UsageError, InputError), match=reason):
         report(*words)
     assert [path.name for path in tmp_path.iterdir()] == [history.FILE]
+
+
+def test_analyze_writes_the_same_page_and_an_edf(tmp_path):
+    clip = Crib().breathes(12).pauses(6).breathes(4).save(tmp_path / "<b>&.mkv")
+    html, edf = tmp_path / "a.html", tmp_path / "a.edf"
+    words = ["analyze", str(clip), "--json", "--report", html, "--edf", edf]
+    result = CliRunner().invoke(commands, words, catch_exceptions=False)
+    [pause] = (e for e in map(json.loads, result.stdout.splitlines()) if e["type"] == "pause")
+    assert "&lt;b&gt;&amp;.mkv" in html.read_text()
+    assert f"The waveform around a pause of {pause['duration_s']:.1f} s" in html.read_text()
+    chest = edfio.read_edf(edf).get_signal("Resp chest").data
+    assert chest[60:110].std() > 5 * chest[130:170].std() > 0
+
+    html.unlink()
+    html.symlink_to(clip)
+    assert "also an input" in str(CliRunner().invoke(commands, words).exception)

@@ -122,10 +122,14 @@ def test_a_cause_never_stands_without_its_caveat():
 
 
 def test_only_an_adult_is_given_a_band():
-    events = [*EVENTS, Summary(200, 200, 150, 10, 40, 1, ahi=18, ahi_band="moderate")]
-    assert "moderate" in Page(night(events, profile=ADULT)).text
-    assert "AHI 18.0" in Page(night(events)).text
-    assert "moderate" not in Page(night(events)).text
+    def text(profile, seconds):
+        summary = Summary(seconds, seconds, seconds, 10, 40, 1, ahi=18, ahi_band="moderate")
+        return Page(Night("bed", profile, seconds, [EVENTS[0], summary], [])).text
+
+    assert "moderate" in text(ADULT, 7200)
+    assert "AHI 18.0" in text(INFANT, 7200)
+    assert "moderate" not in text(INFANT, 7200)
+    assert "AHI" not in text(ADULT, 120)
 
 
 @pytest.mark.parametrize("name", NAMES, ids=ascii)

@@ -43,6 +43,11 @@ def test_breaths_reported_late_count_as_observed():
     assert night(State(0, "searching", None), State(6, "breathing", 40), *late).observed_s == 98
 
 
+def test_sight_is_lost_at_the_last_breath_seen():
+    lost = State(0, "breathing", 40), Breath(5, 1500), State(9, "searching", None)
+    assert night(*lost).observed_s == 5
+
+
 def test_a_pause_is_not_a_slow_breath():
     seen = night(Breath(1, None), Breath(2.5, 1500), Breath(6.5, 4000), Pause(2.5, 4))
     assert seen.rates == [(2.5, 40)]

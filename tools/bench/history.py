@@ -66,7 +66,8 @@ class Chest(FrontEnd):
         sight, effort = self._sights[self._tick], float(self._efforts[self._tick])
         samples = [Sample(t, effort, NOISE)] if sight is Sight.CHEST else []
         found = None if self._tick else Rhythm(1, 1.5)
-        return Observation(t, sight, True, samples, found, t if sight is Sight.MOVING else None)
+        moved_at = t if sight is Sight.MOVING else None
+        return Observation(t, sight, True, samples, found, moved_at=moved_at)
 
     def idle(self, t: float) -> list[Observation]:
         observations = []

@@ -1,7 +1,7 @@
 """The page: figures first, then the night over time, then the detail that a doctor may ask for."""
 
 from collections import defaultdict
-from statistics import median
+from statistics import median, median_low
 from xml.etree.ElementTree import Element, tostring
 
 from msgspec import UNSET
@@ -67,7 +67,7 @@ def _figures(night: Night) -> Element:
     share = night.observed_s / night.duration_s if night.duration_s else 0
     pauses = [each.duration_s for each in night.of(Pause)]
     priorities = [each.alarm.priority for each in night.episodes if each.alarm.name != "system"]
-    rate = f"{median(rate for _, rate in night.rates):.0f}" if night.rates else "–"
+    rate = f"{median_low(rate for _, rate in night.rates):.0f}" if night.rates else "–"
     figures = [
         # Rounded down, so that 100% means all of it.
         figure(
@@ -159,6 +159,8 @@ def _respiratory_events(night: Night) -> Element | None:
 
 def _indices(night: Night) -> str:
     """Bands belong to adults: a healthy newborn would fall into one."""
+    if night.observed_s < INDEX_AFTER_S:
+        return ""
     for summary in night.of(Summary):
         named = {"AHI": summary.ahi, "Apnea index": summary.apnea_index, "VAHI": summary.vahi}
         given = ", ".join(f"{name} {x:.1f}" for name, x in named.items() if x is not UNSET)
@@ -168,7 +170,7 @@ def _indices(night: Night) -> str:
             band = f" That AHI is in the adult band called {summary.ahi_band}." if banded else ""
             return f"{given}, in events an hour {basis}.{band}"
     count = len(night.of(RespiratoryEvent))
-    if not count or night.observed_s < INDEX_AFTER_S:
+    if not count:
         return ""
     return f"{count} in all, which is {3600 * count / night.observed_s:.1f} an hour observed."
 

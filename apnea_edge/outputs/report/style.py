@@ -36,11 +36,11 @@ figcaption b { font-size: .95rem }
 .chart svg { display: block; width: 100%; height: 100%; overflow: visible }
 .tall { height: 6.5rem } .middle { height: 4.5rem } .short { height: 2.2rem }
 .strip { height: .9rem; margin-top: .1rem; background: var(--tile) }
-.tall, .timed { margin-bottom: 1.5rem }
+.tall, .timed { margin-bottom: 1.6rem }
 .bare { margin: .2rem 0 1.4rem }
 .level, .tick { position: absolute; color: var(--soft); font-size: .72rem; white-space: nowrap }
 .level { right: calc(100% + .3rem); transform: translateY(-50%) }
-.tick { top: calc(100% + .15rem); transform: translateX(-50%) }
+.tick { top: calc(100% + .3rem); transform: translateX(-50%) }
 .key { display: inline-block; width: .8em; height: .8em; margin-right: .4em;
   background: var(--unseen); opacity: .6 }
 
