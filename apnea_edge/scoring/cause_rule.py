@@ -21,7 +21,8 @@ CONTEXT_S = 60  # before an apnea, in which to learn the usual breath
 MARGIN = 0.25  # of a breath, left out at each end of an apnea
 PART = 0.4  # of an apnea, that is its beginning or its end
 FLOOR = 0.02  # of the usual effort: a heartbeat moves the blanket this much
-GROWTH = 2  # of effort, from the still part of a mixed apnea to the rest
+MAX_STILL = 0.15  # of the usual effort, in the still part of a mixed apnea
+GROWTH = 2  # of effort, from that part to the rest
 SURE = 0.7
 MAX_NOISE = 0.08  # of the usual effort: stillness cannot be told from effort under more
 
@@ -46,12 +47,12 @@ class Rule(msgspec.Struct, frozen=True, forbid_unknown_fields=True):
         if not stretches:
             return "unknown"
         whole, early, late = map(self.chance_of_effort, stretches)
-        clear = stretches[0].noise < log(MAX_NOISE)
-        grew = stretches[2].effort - stretches[1].effort > log(GROWTH)
-        if clear and grew and early < 0.5 and late > SURE:
+        grew = stretches[1].effort < min(log(MAX_STILL), stretches[2].effort - log(GROWTH))
+        if grew and early < 0.5 and late > SURE:
             return "mixed"
         if whole > SURE:
             return "obstructive"
+        clear = stretches[0].noise < log(MAX_NOISE)
         return "central" if clear and whole < 1 - SURE and late < SURE else "unknown"
 
 

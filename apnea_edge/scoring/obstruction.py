@@ -17,7 +17,7 @@ FEWEST = 5
 PERIOD_EVERY, PERIOD_FROM_S = 10, 60
 BREATHS, SHORTEST_S, LONGEST_S = 1.5, 2.5, 8  # of the stretch that one look takes in
 OPPOSED = -0.5
-MIN_SNR = 3
+MIN_SNR = 3.5
 VOLUME_LEFT = 0.4  # of the usual: uncalibrated halves cannot show the 90% fall of a lab's rule
 UNCANCELLED = 0.6  # volume over effort, as a share of the usual
 
@@ -38,7 +38,7 @@ class Obstruction:
             return 0
         now = motion_of(recent, self._period_s)
         self._past.append(now)
-        struggles = now.phase < OPPOSED and now.effort > MIN_SNR * now.noise
+        struggles = now.phase < OPPOSED and now.effort > MIN_SNR * _hiss(recent)
         return ticks / TICK_HZ if struggles and self._has_lost_volume(now) else 0
 
     def _has_lost_volume(self, now: Motion) -> bool:
@@ -48,3 +48,9 @@ class Obstruction:
             and now.volume < VOLUME_LEFT * usual.volume
             and now.volume / now.effort < UNCANCELLED * usual.volume / (usual.effort + TINY)
         )
+
+
+def _hiss(parts: Floats) -> float:
+    """The effort that white noise would show. One look is too short for `Motion.noise`."""
+    # Breathing hardly shows in a third difference, which has 20 times the variance of the noise.
+    return float(2 * np.sqrt(np.diff(parts, 3).var(axis=1).sum() / 20 / parts.shape[1]))

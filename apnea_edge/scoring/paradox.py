@@ -25,6 +25,7 @@ class Motion(NamedTuple):
     volume: float  # of their sum
     phase: float  # the cosine of the angle between them: 1 together, -1 opposed
     noise: float  # the middling size over all rates
+    waist: int  # which of the `cuts` made the halves
 
 
 @cache
@@ -47,6 +48,7 @@ def motion_of(parts: Floats, period_s: float) -> Motion:
         phase=(chest * abdomen.conjugate()).real / (abs(chest * abdomen) + TINY),
         # Taken near the rate of breathing, since a codec's noise is not white.
         noise=float(np.sort(apart, axis=None)[apart.size // 2]),
+        waist=waist,
     )
 
 
