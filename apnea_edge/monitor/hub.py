@@ -51,15 +51,16 @@ class Hub:
         service.loop.at(service.loop.now(), lambda _: self._publisher.start())
 
     def _state_every_alarm(self) -> None:
-        """These replace what an earlier run left retained. They are no changes, so `seq` is 0."""
-        service = self._service
+        """These replace what an earlier run left retained. Their `seq` is 0."""
+        raised, run_id = self._service.pipeline.vigil.alarms.active, self._service.run_id
         for name, kind in ALARMS.items():
-            raised = service.pipeline.vigil.alarms.active.get(name)
-            message = raised.message if raised else ""
-            stamp = {"time": _utc_now(), "run_id": service.run_id}
-            alarm = Alarm(0, name, bool(raised), kind.priority, message, **stamp, seq=0)
+            alarm = raised.get(name, Alarm(0, name, False, kind.priority))
+            alarm = msgspec.structs.replace(alarm, time=_utc_now(), run_id=run_id, seq=0)
             self._overview.note(alarm)
-            self._publisher.send(self._publisher.topics.latest(alarm), current=True)
+            if alarm.active:  # by a part that was attached before this one
+                self._publisher.publish(alarm)
+            else:
+                self._publisher.send(self._publisher.topics.latest(alarm), current=True)
 
     def _hear(self, event: Event) -> None:
         self._overview.note(event)

@@ -61,5 +61,5 @@ class Subscriber:
         return [json.loads(each) if each[:1] == b"{" else each.decode() for each in payloads]
 
     def _keep(self, _client: Client, _data: object, message: MQTTMessage) -> None:
-        topic, retained = message.topic, bool(message.retain)
-        self.heard.append(Heard(topic, message.payload, message.qos, retained, time.monotonic()))
+        payload, retained = bytes(message.payload), bool(message.retain)
+        self.heard.append(Heard(message.topic, payload, message.qos, retained, time.monotonic()))

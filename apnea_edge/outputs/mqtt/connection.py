@@ -143,7 +143,7 @@ class Connection:
         self._awaited.pop(0, None)
 
     def _answered(self, _client: Client, _data: Any, mid: int, *_: Any) -> None:
-        _, then = self._awaited.pop(mid, (0, None))
+        _sent_at, then = self._awaited.pop(mid, (0, None))
         if then:
             then()
 

@@ -85,12 +85,12 @@ def _entities(settings: Settings, topics: Topics) -> Iterator[Entity]:
         unit_of_measurement="s",
         json_attributes_template=_attribute("time", "last_pause_time"),
     )
-    yield _sensor(
+    yield _word(
         "last_event",
         "Last respiratory event",
         json_attributes_template=_attribute("time", "last_event_time"),
     )
-    yield _sensor("last_event_cause", "Last event cause (model has seen only simulation)")
+    yield _word("last_event_cause", "Last event cause (model has seen only simulation)")
     if settings.oximeter.port:
         yield _number("spo2", "SpO2", "%", icon="mdi:water-percent")
         yield _number("pulse_bpm", "Pulse", "bpm", icon="mdi:heart-pulse")
@@ -121,6 +121,12 @@ def _sensor(field: str, name: str, **options: object) -> Entity:
     return Entity(
         "sensor", field, name, {"value_template": f"{{{{ value_json.{field} }}}}"} | options
     )
+
+
+def _word(field: str, name: str, **options: object) -> Entity:
+    """Older versions would show "None" as a word like any other."""
+    template = f"{{{{ value_json.{field} or 'unknown' }}}}"
+    return _sensor(field, name, value_template=template, **options)
 
 
 def _number(field: str, name: str, unit: str, **options: object) -> Entity:

@@ -4,7 +4,7 @@ import sqlite3
 import threading
 import time
 from collections.abc import Collection
-from contextlib import closing, suppress
+from contextlib import suppress
 from itertools import count, islice
 from pathlib import Path
 from typing import NamedTuple
@@ -18,7 +18,9 @@ LIMIT = 10_000  # a week has 3,024 severity windows
 SAVE_EVERY_S = 2.0  # most events are delivered sooner, and never touch the SD card
 LATE_S = 5.0
 
+# With a log, an event outlives a kill as soon as it is written, before the card has caught up.
 SCHEMA = f"""
+PRAGMA journal_mode = WAL;
 CREATE TABLE IF NOT EXISTS waiting (key TEXT NOT NULL UNIQUE, event BLOB NOT NULL);
 PRAGMA user_version = {VERSION};
 """
@@ -46,8 +48,10 @@ class Outbox:
         self._path, self._limit = state_dir / FILE, limit
         self._entries: dict[str, _Entry] = {}
         self._lock, self._hurry, self._closing = threading.Lock(), threading.Event(), False
+        self._db: sqlite3.Connection | None = None
+        self._changed = False
         self._load()
-        self._saved, self._changed = set(self._entries), False
+        self._saved = set() if self.set_aside else set(self._entries)
         self._thread = threading.Thread(target=self._keep_saving, name="outbox", daemon=True)
         self._thread.start()
 
@@ -91,9 +95,8 @@ class Outbox:
 
     def _load(self) -> None:
         try:
-            with closing(self._open()) as db:
-                for (payload,) in db.execute("SELECT event FROM waiting ORDER BY rowid"):
-                    self._enter(msgspec.json.decode(payload, type=Event), float("-inf"))
+            for (payload,) in self._open().execute("SELECT event FROM waiting ORDER BY rowid"):
+                self._enter(msgspec.json.decode(payload, type=Event), float("-inf"))
         except (OSError, sqlite3.Error, ValueError, TypeError) as error:
             self._failed(error)
 
@@ -109,6 +112,7 @@ class Outbox:
                 self.problem = None
             except (OSError, sqlite3.Error) as error:
                 self._failed(error)
+        self._shut()
 
     def _save(self) -> None:
         with self._lock:
@@ -119,26 +123,29 @@ class Outbox:
         new = [
             (k, msgspec.json.encode(e.event)) for k, e in entries.items() if k not in self._saved
         ]
-        with closing(self._open()) as db, db:
+        with self._open() as db:
             db.executemany("DELETE FROM waiting WHERE key = ?", gone)
             db.executemany("INSERT OR IGNORE INTO waiting VALUES (?, ?)", new)
         self._saved = set(entries)
 
     def _open(self) -> sqlite3.Connection:
-        self._path.parent.mkdir(parents=True, exist_ok=True)
-        db = sqlite3.connect(self._path, timeout=1)
-        try:
-            (version,) = db.execute("PRAGMA user_version").fetchone()
+        if self._db is None:
+            self._path.parent.mkdir(parents=True, exist_ok=True)
+            self._db = sqlite3.connect(self._path, timeout=1, check_same_thread=False)
+            (version,) = self._db.execute("PRAGMA user_version").fetchone()
             if version == 0:
-                db.executescript(SCHEMA)
+                self._db.executescript(SCHEMA)
             elif version != VERSION:
                 raise sqlite3.DatabaseError(f"version {version}")
-        except sqlite3.Error:
-            db.close()
-            raise
-        return db
+        return self._db
+
+    def _shut(self) -> None:
+        if self._db:
+            self._db.close()
+        self._db = None
 
     def _failed(self, error: Exception) -> None:
+        self._shut()
         why = error.strerror if isinstance(error, OSError) else error
         self.problem = f"{FILE} cannot be written ({why}): check the disk"
         # Not when the disk is at fault, and only once: a dying card must not fill up with these.
@@ -148,3 +155,4 @@ class Outbox:
         with suppress(OSError):
             self.set_aside = self._path.rename(next(name for name in names if not name.exists()))
             self._saved, self._changed, self.problem = set(), True, None
+            Path(f"{self._path}-wal").rename(f"{self.set_aside}-wal")

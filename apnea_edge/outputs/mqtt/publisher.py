@@ -8,6 +8,7 @@ from collections import deque
 from collections.abc import Sequence
 from contextlib import closing, suppress
 from functools import partial
+from math import inf
 from typing import get_args
 
 from msgspec.structs import replace
@@ -26,6 +27,7 @@ STEADY_S = 3.0  # after an outage, so that subscribers are back before the outbo
 AWAY_S = 10.0  # a shorter outage is no fault
 STALL_S = 15.0  # without a `beat`, the monitor is not watching, and must not look online
 FRESH_S = 5.0  # an older breath is not worth sending
+ENCORE_S = 2.0  # a hub subscribes to `overview` only after it has read the announcements
 CLOSE_S = 3.0
 WINDOW = 10  # of the outbox at a time, so that a new alarm never queues behind it
 
@@ -47,7 +49,7 @@ class Publisher:
         self._news: deque[tuple[float, Message]] = deque(maxlen=512)
         self._severity: Message | None = None  # the last that was delivered
         self._trouble: tuple[float, str] | None = None  # from when it counts, and what it is
-        self._beat_at, self._closing = time.monotonic(), threading.Event()
+        self._beat_at, self._encore_at, self._closing = time.monotonic(), inf, threading.Event()
         self._bell, self._wake = socket.socketpair()
         self._bell.setblocking(False)
         self._thread = threading.Thread(target=self._keep_connected, name="mqtt", daemon=True)
@@ -128,6 +130,9 @@ class Publisher:
             if hub_is_new and not link.unanswered:
                 hub_is_new = False
                 self._greet(link)
+            if time.monotonic() > self._encore_at:
+                self._encore_at = inf
+                self._repeat(self.topics.overview)
             if self.connected and (closing_now or time.monotonic() - began >= STEADY_S):
                 self._trouble = None
             if self.connected and not self._trouble:
@@ -155,6 +160,13 @@ class Publisher:
         severity = [self._severity] if self._severity else []
         for message in [*current, self.topics.online, *self._announcements, *severity, *fresh]:
             link.send(message)
+        self._encore_at = time.monotonic() + ENCORE_S
+
+    def _repeat(self, topic: str) -> None:
+        with self._lock:
+            if message := self._current.get(topic):
+                self._news.append((time.monotonic(), message))
+        self._ring()
 
     def _take_news(self) -> list[Message]:
         with self._lock:
@@ -162,7 +174,7 @@ class Publisher:
 
     def _read(self, link: Connection) -> bool:
         """Whether the hub has just started. What was retained is old, and is ignored."""
-        heard = [(each.topic, each.payload.strip()) for each in link.inbox if not each.retain]
+        heard = [(new.topic, bytes(new.payload).strip()) for new in link.inbox if not new.retain]
         link.inbox.clear()
         self.connected |= self.topics.online[:2] in heard
         for topic, payload in heard:

@@ -9,7 +9,7 @@ from apnea_edge.monitor import hub
 from apnea_edge.monitor.loop import Loop
 from apnea_edge.monitor.pipeline import Pipeline
 from apnea_edge.monitor.service import Service
-from apnea_edge.outputs.mqtt import publisher
+from apnea_edge.outputs.mqtt import connection, publisher
 from tools.hub._mosquitto import PROGRAM, Mosquitto, wait_for
 from tools.hub._subscriber import Subscriber
 
@@ -78,10 +78,10 @@ def listen(broker, cleanup):
 @pytest.fixture
 def start(monkeypatch, broker, cleanup, tmp_path):
     """Starts a monitor that is quick to retry and slow to give up."""
-    for name, seconds in {"RETRY_S": 0.02, "STEADY_S": 0, "STALL_S": 600, "FRESH_S": 600}.items():
+    patient = dict.fromkeys(["STALL_S", "FRESH_S", "AWAY_S", "ENCORE_S", "ANSWER_S"], 600)
+    monkeypatch.setattr(connection, "ANSWER_S", 30)
+    for name, seconds in (patient | {"RETRY_S": 0.02, "STEADY_S": 0, "CLOSE_S": 30}).items():
         monkeypatch.setattr(publisher, name, seconds)
-    monkeypatch.setattr(publisher, "CLOSE_S", 30)
-    monkeypatch.setattr(publisher, "AWAY_S", 600)
 
     def start(device_id="crib", oximeter="", state_dir=tmp_path, **mqtt):
         settings = Settings(

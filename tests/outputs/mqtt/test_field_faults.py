@@ -77,6 +77,14 @@ def test_everything_returns_after_the_hubs_birth_message(online, listen):
     assert hub.on("overview")[0]["alarms"]["apnea"]["active"]
 
 
+def test_a_hub_that_subscribes_after_discovery_soon_has_the_overview(online, listen, monkeypatch):
+    monkeypatch.setattr(publisher, "ENCORE_S", 0.05)
+    hub = listen()
+    online()
+    wait_for(lambda: len(hub.on("overview")) == 2)
+    assert hub.on("overview")[1]["state"] == "searching"
+
+
 def test_a_retained_command_is_ignored(online, listen):
     hub = listen()
     for command in ("silence", "standby"):

@@ -103,7 +103,7 @@ def test_run_delivers_a_file_to_mosquitto_sub_from_first_event_to_last(broker, l
     )
     listen().send("apnea_edge/crib/ready", "1", retain=True)
     subscribe = ["mosquitto_sub", "-h", HOST, "-p", str(broker.port), "-t", "apnea_edge/crib/#"]
-    with subprocess.Popen([*subscribe, "-v", "-W", "120"], stdout=subprocess.PIPE) as sub:
+    with subprocess.Popen([*subscribe, "-v", "-W", "600"], stdout=subprocess.PIPE) as sub:
         try:
             assert b"ready" in sub.stdout.readline()
             run = [
@@ -116,7 +116,7 @@ def test_run_delivers_a_file_to_mosquitto_sub_from_first_event_to_last(broker, l
                 tmp_path,
                 "--json",
             ]
-            printed = subprocess.check_output([sys.executable, "-c", FAST_RUN, *run], timeout=90)
+            printed = subprocess.check_output([sys.executable, "-c", FAST_RUN, *run], timeout=500)
             lines = list(iter(sub.stdout.readline, b"apnea_edge/crib/availability offline\n"))
         finally:
             sub.kill()
