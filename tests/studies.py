@@ -54,9 +54,8 @@ class Study:
                 tick.append(Oximetry(t, spo2, 70))
             events += tick + stage.observe(seen, tick)
         *last, summary = vigil.finish(len(self.spo2))
-        events += last + stage.observe(Observation(t, Sight.NOTHING), last)
         pending, summary = stage.finish(summary)
-        return Timeline([*events, *pending, summary])
+        return Timeline([*events, *last, *pending, summary])
 
 
 def scored(timeline):

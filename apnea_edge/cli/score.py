@@ -3,6 +3,7 @@ from pathlib import Path
 from typing import Any
 
 import click
+import msgspec
 
 from ..config import PROFILES, ProfileName
 from ..devices.signal_files.recording import read_recording
@@ -10,7 +11,7 @@ from ..events import Summary
 from ..monitor.scoring import Readings, score_recording
 from ..scoring.scorer import Rule
 from . import _options, _study
-from ._printing import print_json, print_words
+from ._printing import print_words
 
 log = logging.getLogger(__name__)
 
@@ -55,5 +56,8 @@ def score(
     summary = events[-1]
     if isinstance(summary, Summary) and summary.rate_bpm and not summary.breaths:
         log.warning("%s is too noisy to time each breath: the rate is from its spectrum", path)
-    for event in events:
-        (print_json if as_json else print_words)(event)
+    if as_json:
+        click.echo(msgspec.json.Encoder().encode_lines(events), nl=False)
+    else:
+        for event in events:
+            print_words(event)

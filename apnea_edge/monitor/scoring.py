@@ -9,6 +9,7 @@ from msgspec.structs import replace
 from .._signals import TICK_HZ, Floats, Mask
 from ..config import Profile
 from ..events import Breath, Event, Oximetry, Pause, Summary
+from ..scoring.causes import CauseStage
 from ..scoring.falls import Span
 from ..scoring.indices import Hypnogram
 from ..scoring.oximetry import Reading
@@ -23,7 +24,7 @@ from .pipeline import Stage
 def respiratory_stage(
     profile: Profile, desaturation: float, hypnogram: Hypnogram | None = None
 ) -> Stage:
-    return RespiratoryStage(profile, desaturation, hypnogram)
+    return CauseStage(RespiratoryStage(profile, desaturation, hypnogram), profile)
 
 
 class Readings:

@@ -2,7 +2,7 @@
 
 from collections import deque
 from collections.abc import Sequence
-from math import ceil, inf
+from math import ceil
 from statistics import median
 
 import numpy as np
@@ -35,7 +35,7 @@ class RespiratoryStage:
         self._spo2 = np.full(WINDOW_S, np.nan)
         self._stills: list[Span] = []
         self._periods = deque([profile.longest_breath_s / 2.5], maxlen=61)
-        self._state, self._breath_at = "searching", -inf
+        self._state, self._alive_at = "searching", 0.0
 
     def observe(self, seen: Observation, events: Sequence[Event]) -> list[Event]:
         scored: list[Event] = []
@@ -43,6 +43,7 @@ class RespiratoryStage:
             scored += self._score(self._due, self._due - WITHIN_S)
             self._due += EVERY_S
             self._slide()
+        self._alive_at = max(self._alive_at, seen.moved_at or 0)
         for event in events:
             self._note(event)
         if self._state != "standby":
@@ -52,6 +53,8 @@ class RespiratoryStage:
 
     def finish(self, summary: Summary) -> tuple[list[Event], Summary]:
         end = min(ceil(summary.duration_s), self._due)
+        if self._state == "paused":
+            self._add_still(Span(self._alive_at + median(self._periods) / 2, summary.duration_s))
         events = self._score(end, end)
         return events, self._scorer.indices.added_to(summary)
 
@@ -71,7 +74,7 @@ class RespiratoryStage:
             case Pause():
                 self._add_gap(event.t, event.t + event.duration_s)
             case Breath():
-                self._breath_at = event.t
+                self._alive_at = max(self._alive_at, event.t)
                 if event.interval_ms and self._state != "standby":
                     self._add_gap(event.t - event.interval_ms / 1000, event.t)
                     self._periods.append(event.interval_ms / 1000)
@@ -92,7 +95,7 @@ class RespiratoryStage:
         effort = self._waveform.effort[: seconds * TICK_HZ]
         seen = np.isfinite(effort) | self._moving[: len(effort)]
         if self._state == "paused" and until < now:  # it is not over, so it has to wait
-            stills = [*self._stills, Span(self._breath_at + period_s / 2, now)]
+            stills = [*self._stills, Span(self._alive_at + period_s / 2, now)]
         else:
             stills = self._stills
         observed = seen.reshape(-1, TICK_HZ).mean(axis=1) >= 0.5

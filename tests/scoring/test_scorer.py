@@ -68,6 +68,11 @@ def test_an_infant_needs_two_missed_breaths_and_a_desaturation(score):
     assert scored(night) == [event("apnea", 240, 6, 4, 1), event("hypopnea", 420, 6, 3, 1)]
 
 
+@both_ways
+def test_an_apnea_that_the_recording_ends_in_is_scored(score):
+    assert scored(score(Study(120).falls(92, 28, 0))) == [event("apnea", 92, 28, 0)]
+
+
 def test_only_an_adult_gets_a_band():
     assert Study(3600).as_file().summary.ahi_band == "normal"
     infant = Study(3600, INFANT, period_s=1.5).as_file().summary

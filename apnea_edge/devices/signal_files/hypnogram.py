@@ -62,7 +62,7 @@ def _from_csv(path: Path) -> tuple[list[Epoch], Clock | None]:
         path, lambda row: bool(time_columns(row) and columns(row, "stage")), "onset_s and stage"
     )
     times, lengths = time_columns(table.labels), columns(table.labels, r"^duration( s)?$")
-    labels, *cells = table.cells([*columns(table.labels, "stage"), *times, *lengths])
+    *cells, labels = table.cells([*times, *lengths, *columns(table.labels, "stage")])
     onsets, clock = read_times(table, times, cells[: len(times)], unit_s=1)
     stages = {label: _stage(label) for label in labels}
     if unknown := [label for label, stage in stages.items() if stage is None]:

@@ -21,6 +21,7 @@ log = logging.getLogger(__name__)
 SPO2 = r"\b(s[pa] ?[o0]2|osat|oxygen( level| saturation)?|o2 sat\w*|saturation)\b"
 PULSE = r"^(pulse( ?rate)?|pr|hr|heart ?rate|bpm)( bpm| min)?$"
 CHEST, ABDOMEN = r"\b(chest|thor\w*|tho|rib ?cage|rc)\b", r"\b(abd\w*|belly)\b"
+MEASURED = r"^measured$"  # in this project's exports: 0 where the chest was not seen
 FLOW = r"flow|nasal|therm|cannula|pressure"
 # The first of these that finds a channel is taken. Two belts are added up.
 EFFORT = (
@@ -58,13 +59,17 @@ def read_recording(
         effort, spo2 = efforts(labels), spo2s(labels)
         if (effort_labels and not effort) or (spo2_label and not spo2) or not effort + spo2:
             return []
-        return effort + spo2 + _first(labels, PULSE)
+        return effort + spo2 + _first(labels, PULSE, MEASURED)
 
     named = " and ".join(map(repr, filter(None, [*effort_labels, spo2_label])))
     wanted = named or "an effort or SpO2 channel (name one with --effort-channel or --spo2-channel)"
     labels, chosen, clock = read_channels(path, choose, wanted)
     end_s = max(t[-1] + _step(t) for t, _ in chosen.values())
     seconds = max(ceil(end_s - 0.01), 1)
+    for mask in _first(labels, MEASURED):
+        for at in efforts(labels):
+            t, values = chosen[at]
+            chosen[at] = Channel(t, np.where(np.interp(t, *chosen[mask]) < 0.5, np.nan, values))
     belts = [_effort(path, chosen[at], profile, seconds) for at in efforts(labels)]
     if not belts:
         log.warning("%s has no effort channel, so only desaturations are scored", path)

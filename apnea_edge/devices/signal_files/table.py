@@ -20,6 +20,7 @@ MAX_BYTES = 2**30
 HEADER_WITHIN = 50  # rows
 MISSING = re.compile(r"-*|[–—?.]|nan|#?n/?a|null|none", re.IGNORECASE)
 COMMENT = re.compile(r"#(?![A-Z/0]+[!?]|N/A)")  # but not a spreadsheet's #DIV/0!
+UNIT = re.compile(r"[\[(]?(s|secs?|seconds|ms|hh?:mm:ss)[\])]?", re.IGNORECASE)
 GROUPED = re.compile(r"[-+]?[1-9]\d{0,2}(,\d{3})+")  # 1,234 could be either kind of comma
 TYPOGRAPHY = str.maketrans("−", "-", " \t\xa0\u202f\u2009'\u2019%")
 
@@ -63,14 +64,15 @@ class Table:
         """All columns at once and quickly, if the file holds nothing but plain numbers."""
         with self._open() as file, suppress(ValueError, UserWarning), warnings.catch_warnings():
             warnings.simplefilter("error")
+            lines = (line.replace(",", ".") for line in file) if self._delimiter == ";" else file
             rows = np.loadtxt(
-                file, delimiter=self._delimiter, skiprows=self._skipped, comments=None, ndmin=2
+                lines, delimiter=self._delimiter, skiprows=self._skipped, comments=None, ndmin=2
             )
             return rows.T if rows.shape[1] == len(self.labels) else None
         return None
 
     def cells(self, columns: Sequence[int]) -> list[list[str]]:
-        """Those columns, without blank rows, comments, units and repeats of the header."""
+        """Those columns, the time's first, without blank rows, comments, units or headers."""
         kept: list[list[str]] = [[] for _ in columns]
         width, needed, label = len(self.labels), max(columns) + 1, self.labels[columns[0]]
         with self._open() as file:
@@ -78,13 +80,12 @@ class Table:
             for line, row in enumerate(rows, self._skipped + 1):
                 if not "".join(row).strip("\x1a\0 \t\xa0") or COMMENT.match(row[0]):
                     continue
-                if not kept[0] and not re.search(r"\d", "".join(row)):  # a row of units
-                    continue
                 if len(row) < needed or (len(row) > width and "".join(row[width:]).strip()):
                     raise InputError(
                         f"{self.path}, line {line}: {len(row)} values under {width} headings"
                     )
-                if row[columns[0]].strip("\ufeff ") != label:
+                time = row[columns[0]].strip("\ufeff ")
+                if time != label and (kept[0] or not UNIT.fullmatch(time)):
                     for column, cells in zip(columns, kept, strict=True):
                         cells.append(row[column].strip())
         if not kept[0]:

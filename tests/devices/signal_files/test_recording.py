@@ -128,6 +128,12 @@ def test_uneven_milliseconds_are_put_on_the_grid_and_a_gap_stays_one(save):
     assert_allclose(effort[155:250], np.sin(np.arange(155, 250) / 10), atol=0.01)
 
 
+def test_effort_that_was_not_measured_is_missing_and_not_flat(save):
+    rows = "".join(f"{at / 10},{at % 7 * (at < 50)},{int(at < 50)}\n" for at in range(100))
+    effort = read_recording(save("time_s,Resp chest,Measured\n" + rows), ADULT).effort
+    assert np.isfinite(effort).tolist() == [True] * 50 + [False] * 50
+
+
 def edf(path, hz=25, **channels):
     t = np.arange(20 * hz) / hz
     signals = [
