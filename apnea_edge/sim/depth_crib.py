@@ -63,7 +63,7 @@ class DepthCrib(Script):
         def toy(t: float) -> Solid:
             swing, scale = mm * _swing(t, hz, start), self.body.scale
             place = np.array([self.body.x, self.body.y + 55 * scale, 400 * scale])
-            return Solid(place + (swing, 0, swing / 10), (40, 40, 20))
+            return Solid(place + swing * np.array([1, 0, 0.1]), (40, 40, 20))
 
         return self._with(toy)
 
@@ -160,17 +160,20 @@ class DepthCrib(Script):
             return None
         body, reach = body or self.body, min((t - start) / ARM_S, (end - t) / ARM_S, 1)
         height = body.lift + 150 * body.scale + pat_mm * _swing(t, 2 / 3, start)
-        y = body.y - 440 - 600 * body.scale * (1 - reach)
-        return Solid((body.x, y, height), (70, 520, 35))
+        y = body.y - body.scale * (440 + 600 * (1 - reach))
+        return Solid((body.x, y, height), (70 * body.scale, 520 * body.scale, 35))
 
 
 def _swing(t: float, hz: float, start: float) -> float:
     return float(np.sin(2 * np.pi * hz * max(t - start, 0)))
 
 
-def save_depth(frames: Iterable[Frame], path: Path, size: tuple[int, int], fps: float) -> Path:
+def save_depth(
+    frames: Iterable[Frame], path: Path, size: tuple[int, int], fps: float, codec: str = "ffv1"
+) -> Path:
     with av.open(str(path), "w") as file:
-        stream = file.add_stream("ffv1", rate=round(fps))
+        stream = file.add_stream(codec, rate=round(fps))
+        assert isinstance(stream, av.VideoStream)
         (stream.width, stream.height), stream.pix_fmt = size, "gray16le"
         stream.codec_context.time_base = Fraction(1, 1000)
         for t, pixels in frames:

@@ -13,7 +13,7 @@ from .solids import Depths
 GRAIN_PX = 0.8  # of a Gaussian blur: neighbours' errors then correlate by about 0.65
 EDGE_MM = 50  # a greater range among a pixel's neighbours is an edge
 EDGE_NOISE = 2  # times the noise of a flat surface
-EDGE_HOLES, EDGE_FLIPS = 0.08, 0.007  # shares of readings: missing, and from the wrong side
+EDGE_HOLES, EDGE_FLIPS = 0.06, 0.008  # shares of readings: missing, and from the wrong side
 RIM_HOLES = 0.45  # beside a patch that never reads
 WARM_UP_MM, WARM_UP_S = 1.5, 0.5
 RANGE_MM = (200, 8000)

@@ -73,7 +73,7 @@ class Body(NamedTuple):
     def torso(self, swell_mm: float = 0) -> list[Solid]:
         """The chest and the abdomen. They swell forward, and half as much to each side."""
         swell = np.array([0, swell_mm / 2, swell_mm]) / self.scale
-        return [self._part((x, 0, 0), swell + (115, 76, 55)) for x in (55, -55)]
+        return [self._part((x, 0, 0), np.add(swell, (115, 76, 55))) for x in (55, -55)]
 
     def rest(self) -> list[Solid]:
         parts = [self._part((205, 0, 8), (72, 60, 63))]

@@ -11,6 +11,7 @@ from ...config import Profile
 COMMON_LEFT = 0.15  # of what the whole scene does, the share that may stay in a tile
 TILE_DEPENDENCE = 1.5  # neighbouring tiles share some of their noise
 NOISE_TICKS = 20
+CAUTION = 1.25  # noise that is measured over so few ticks may be this much too low
 
 
 def low_pass(profile: Profile) -> Floats:
@@ -24,13 +25,15 @@ class Chest:
     def __init__(self, weight: Floats, pattern: Floats, rhythm: Rhythm, profile: Profile) -> None:
         self.weight, self.rhythm, self.tiles = weight, rhythm, np.asarray(weight > 0)
         self.core = np.asarray(weight > weight.max() / 5)
-        self.deepest_mm = float(abs(pattern[self.core]).max())
+        rises = abs(pattern[self.core])
+        self.deepest_mm = float(rises.max())
+        self.size = float(rises.sum() ** 2 / (rises @ rises))  # in tiles, were all to rise alike
         self._weights, self._pattern = weight[self.tiles], pattern[self.tiles] / rhythm.depth
         self._taps = low_pass(profile)
-        self._leak = 1 - 1 / (2 * profile.longest_breath_s * TICK_HZ)
+        self._leak = 1 - 1 / (5 * profile.longest_breath_s * TICK_HZ)
         self._brief = 1 - 2 / (rhythm.period_s * TICK_HZ)
         self._variance, self._ticks = np.zeros(2), 0
-        self.effort = 0.0
+        self.effort = self.ambient = 0.0  # the latter is the noise of other patches of its size
         self.efforts: deque[float] = deque(maxlen=round(1.5 * rhythm.period_s * TICK_HZ))
         self.restart()
 
@@ -41,7 +44,7 @@ class Chest:
 
     @property
     def noise(self) -> float:
-        return float(np.sqrt(self._variance.max()))
+        return max(float(np.sqrt(self._variance.max())), self.ambient)
 
     @property
     def breathing(self) -> bool:
@@ -61,10 +64,10 @@ class Chest:
         self._ticks += 1
         rate = max(1 / NOISE_TICKS, 1 / self._ticks)
         self._variance += rate * ((self._roughness(), self._discord()) - self._variance)
-        return Sample(t - len(self._taps) // 2 / TICK_HZ, self.effort, self.noise)
+        return Sample(t - len(self._taps) // 2 / TICK_HZ, self.effort, CAUTION * self.noise)
 
     def _roughness(self) -> float:
-        """Noise by what is too quick for breathing: a third difference has 20 times its variance."""
+        """Noise by what is too quick for breathing. A third difference multiplies it by √20."""
         now, last, before = self._steps[:3, :-1] @ self._weights
         return float((now - 2 * last + before) ** 2 / 20 * (self._taps @ self._taps))
 

@@ -21,7 +21,7 @@ MU = 0.2  # fidelity to the reading
 LAMBDA = 0.5  # smoothness of motion, in units of a still block's mismatch
 CLEARLY = 0.7  # a vector other than zero must cut the mismatch to this share
 ROUNDS = 3
-STAY_FRAMES, FILL_FRAMES = 3, 10  # until a leap is believed, and until a hole is
+STAY_FRAMES, FILL_FRAMES = 5, 10  # until a leap is believed, and until a hole is
 _SIDE = 2 * SEARCH_PX + 1
 _SHIFTS = np.argwhere(np.ones((_SIDE, _SIDE))) - SEARCH_PX
 _ZERO = len(_SHIFTS) // 2
@@ -82,12 +82,12 @@ class Denoiser:
         return np.asarray(cv2.resize(blocks, self._clean.shape[::-1], interpolation=interpolation))
 
     def _mismatches(self, target: Floats) -> Floats:
-        """The first term of Eq. 6, for each shift and block, less what a change of depth explains."""
+        """The first term of Eq. 6, for each shift and block, less its change of depth."""
         before, (height, width) = np.pad(self._clean, SEARCH_PX, "edge"), target.shape
-        read, costs = (target > 0).astype(np.float32), []
+        read, costs = target > 0, []
         for down, right in _SHIFTS + SEARCH_PX:
-            error = target - before[down : down + height, right : right + width]
-            error = np.clip(error, -LEAP_MM, LEAP_MM, out=error) * read
+            shifted = before[down : down + height, right : right + width]
+            error = np.clip(target - shifted, -LEAP_MM, LEAP_MM) * (read & (shifted > 0))
             costs.append(self._per_block(error * error) - self._per_block(error) ** 2)
         mismatches = np.array(costs) + 0.01
         mismatches[_ZERO] *= CLEARLY
@@ -99,9 +99,10 @@ class Denoiser:
         if motion.any():
             down, right = map(self._per_pixel, motion.T)
             across, along = self._columns + right, self._rows + down
-            predicted = cv2.remap(
-                predicted, across, along, cv2.INTER_NEAREST, None, cv2.BORDER_REPLICATE
-            )
+            moved = cv2.remap(predicted, across, along, cv2.INTER_NEAREST)
+            # A block may hold two surfaces, of which one stands still.
+            goes_along = (abs(seen - moved) < LEAP_MM) & (seen > 0) & (moved > 0)
+            predicted = np.where(goes_along, moved, predicted)
         error = seen - predicted
         agreed = (abs(error) < LEAP_MM) & (seen > 0) & (predicted > 0)
         error *= agreed

@@ -13,6 +13,7 @@ from .. import grid
 from ..front_end import FrontEnd
 from .chest import Chest
 from .ellipses import DualEllipse, dual_ellipse
+from .projection import lens
 from .reach import REACHES
 from .room import Room
 from .search import Candidate, Stretch, search
@@ -30,7 +31,6 @@ FAINTEST = 0.25  # of its depth: a chest that has not moved away cannot be found
 @dataclass(slots=True)
 class DepthObservation(Observation):
     radii: Floats | None = None  # millimetres: a and b of the chest's ellipse, then the abdomen's
-    torso: tuple[float, float] | None = None
 
 
 class DepthFrontEnd(FrontEnd):
@@ -114,7 +114,9 @@ class DepthFrontEnd(FrontEnd):
             return None
         steps, common = zip(*islice(self._past, len(self._past) - ticks, None), strict=True)
         calm = surface.visible & ~grid.grown(room.disturbed_at > t - ticks / TICK_HZ)
-        stretch = Stretch(t, np.array(steps), np.float32(common), calm, surface.level, room.border)
+        angle = surface.tile * surface.stride / lens(surface.frame_shape, self._settings)[0]
+        past = np.array(steps), np.array(common, np.float32)
+        stretch = Stretch(t, *past, calm, surface.level, angle, room.border)
         cycles = AGAIN_CYCLES if chest and not in_place else FIRST_CYCLES
         return next(
             filter(self._may_be_sleeper, search(stretch, self._profile, slowest, cycles)), None
@@ -127,7 +129,7 @@ class DepthFrontEnd(FrontEnd):
             return False
         if old is None or (old.breathing and found.doubt < self._doubt - CLEARLY_BETTER):
             return True
-        if self._distance(new) < self._distance_mm - REACHES[self._profile.name].thickest_mm:
+        if self._distance(new) < self._distance_mm - REACHES[self._profile.name].turning_mm:
             return False
         if not room.swept[old.tiles].any() and new.rhythm.depth < FAINTEST * old.rhythm.depth:
             return False
@@ -147,7 +149,7 @@ class DepthFrontEnd(FrontEnd):
         if not (stayed and self._ellipses):
             self._ellipses = dual_ellipse(new.core, self._surface, self._settings)
         self._chest, self._doubt, self._distance_mm = new, found.doubt, self._distance(new)
-        room.swept[:] = False
+        room.settle()
 
     def _distance(self, chest: Chest) -> float:
         return grid.middle(self._surface.level[chest.tiles])

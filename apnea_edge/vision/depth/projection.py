@@ -10,10 +10,15 @@ FLAT_MM = 12  # a point this near a plane lies on it
 TRIALS = 300
 
 
+def lens(shape: tuple[int, ...], settings: DepthSettings) -> tuple[float, float, float, float]:
+    """fx, fy, cx and cy, in pixels."""
+    focal = shape[1] / 2 / np.tan(np.radians(DEFAULT_WIDTH_DEG) / 2)
+    return settings.intrinsics or (focal, focal, (shape[1] - 1) / 2, (shape[0] - 1) / 2)
+
+
 def rays(rows: Pixels, columns: Pixels, shape: tuple[int, ...], settings: DepthSettings) -> Floats:
     """The point at depth 1 behind each pixel: x to the right, y down and z away."""
-    focal = shape[1] / 2 / np.tan(np.radians(DEFAULT_WIDTH_DEG) / 2)
-    fx, fy, cx, cy = settings.intrinsics or (focal, focal, (shape[1] - 1) / 2, (shape[0] - 1) / 2)
+    fx, fy, cx, cy = lens(shape, settings)
     return np.stack([(columns - cx) / fx, (rows - cy) / fy, np.ones(rows.shape)], axis=-1)
 
 

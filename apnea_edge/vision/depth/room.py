@@ -16,6 +16,7 @@ from .surface import Surface
 
 LINGER_S = 0.8  # a tile stays disturbed this long
 CHEST_SHARE = 0.25  # of the chest, disturbed or covered, before it cannot be measured
+LEAPT_SHARE = 0.4  # of a tile's pixels
 NEARER_MM = 25  # less is noise, or a fold in the blanket
 VISIT_S = 60  # what a visitor leaves lying is then part of the bed
 SETTLE_S = 1.5
@@ -26,10 +27,11 @@ class Room:
     def __init__(self, surface: Surface, profile: Profile) -> None:
         self._surface, self._profile, self._reach = surface, profile, REACHES[profile.name]
         shape = surface.shape
-        self.disturbed_at = np.full(shape, -np.inf)
+        self.disturbed_at, self._leapt_at = np.full((2, *shape), -np.inf)
         self.foreign: Mask = np.zeros(shape, bool)  # a visitor, moving or still
         self.swept: Mask = np.zeros(shape, bool)  # where the sleeper may have been moved to
         self.border: Mask = grid.rim(shape)
+        self.chest_mm: Floats = np.zeros(shape, np.float32)  # distances when the chest was found
         self.moved_at: float | None = None
         self._calm: Floats = np.zeros(shape, np.float32)  # distances without a visitor
         self._drift, self._jitter = np.zeros((2, *shape), np.float32)
@@ -47,10 +49,15 @@ class Room:
         """The sleeper is in view and breathing."""
         self._occupied, self._empty, self._visited_at = self._calm, None, None
 
+    def settle(self) -> None:
+        """A chest was found, so this is how the sleeper now lies."""
+        self.chest_mm, self.swept[:] = self._surface.level, False
+
     def judge(self, t: float, chest: Chest | None) -> Sight:
         """CHEST means that nothing is in the way."""
         surface = self._surface
         self.disturbed_at[self._disturbed(chest)] = t
+        self._leapt_at[surface.leapt > LEAPT_SHARE] = t
         moving = t - self.disturbed_at < LINGER_S
         self._find_visitor(t, moving, chest)
         keep = ~surface.visible | grid.grown(self.foreign)
@@ -58,14 +65,18 @@ class Room:
         if chest is None:
             return Sight.CHEST
         own = grid.joined_to(moving & ~self.foreign, chest.tiles)
-        if chest.share(self.foreign | ~surface.visible) > CHEST_SHARE:
+        covered = surface.level < self.chest_mm - self._reach.turning_mm
+        if chest.share(self.foreign | ~surface.visible) > CHEST_SHARE or chest.share(covered) > 0.5:
             self._sight, self._visited_at = Sight.HIDDEN, t
             self.swept |= moving | self.foreign
         elif chest.share(own) > CHEST_SHARE * (0.4 if self._sight is not Sight.CHEST else 1):
             self.swept |= own
             if self._sight is not Sight.HIDDEN and not self.empty:  # else the visitor's wake
                 self._sight = Sight.MOVING
-                self.moved_at = float(self.disturbed_at[own & chest.tiles].max())
+                # A surface that leaps is something passing in front, such as a hanging toy.
+                slid = own & chest.tiles & ~grid.grown(t - self._leapt_at < LINGER_S) & ~covered
+                if chest.share(slid) > CHEST_SHARE / 2:
+                    self.moved_at = float(self.disturbed_at[slid].max())
         else:
             self._sight = Sight.CHEST
         self._follow_absence(t, chest, moving)
@@ -78,7 +89,9 @@ class Room:
         limit = min(limit, 1.5 * self._reach.deepest_mm)
         self._jitter += 0.02 * (np.minimum(abs(step - self._last_step), limit) - self._jitter)
         self._drift, self._last_step = self._drift * (1 - 0.5 / TICK_HZ) + step, step
-        disturbed = (abs(self._drift) > limit + 2 * self._jitter) | (self._surface.leapt > 0.4)
+        disturbed = (abs(self._drift) > limit + 2 * self._jitter) | (
+            self._surface.leapt > LEAPT_SHARE
+        )
         self._drift[disturbed] = 0
         # Nothing of a body's size moves one tile alone.
         return np.asarray(disturbed & (grid.blurred(disturbed.astype(np.float32)) > 0.3))

@@ -16,7 +16,7 @@ from .reach import REACHES
 SEEDS = 3
 MIN_PROMISE = 0.08  # the correlation among a seed's tiles
 MIN_TILES = 6
-MIN_DEPTH_MM = 0.3
+MIN_DEPTH_MM, MIN_AREA_MM2 = 0.3, 2000
 MIN_SNR = 9  # depth over noise
 MIN_CONTRAST = 4  # the patch's wave, over how far other tiles seem to follow it
 MIN_NET = 0.4  # below this, one part only rises as another falls: nothing swells
@@ -31,6 +31,7 @@ class Stretch(NamedTuple):
     common: Floats  # tick
     calm: Mask  # the tiles that were in view and undisturbed throughout
     level: Floats
+    tile_angle: float  # a tile's side, over its distance
     border: Mask  # the edge of the field of view
 
 
@@ -51,10 +52,14 @@ def search(stretch: Stretch, profile: Profile, slowest: int, cycles: float) -> l
         rhythm = rhythm_of(wave, profile, cycles)
         if rhythm is None or rhythm.depth < MIN_DEPTH_MM or _echoes(wave, common):
             continue
-        pattern = (wave @ waves / (wave @ wave) * rhythm.depth).reshape(shape)
+        rise = wave @ waves / (wave @ wave)
+        pattern = rhythm.depth * rise.reshape(shape)
         chest = Chest(weight, pattern, rhythm, profile)
         doubt = _doubt(chest, stretch, profile)
         if doubt > MAX_DOUBT or rhythm.depth < MIN_NET * (weight * abs(pattern)).sum():
+            continue
+        chest.ambient = _ambient(chest, waves - np.outer(wave, rise), stretch, profile)
+        if rhythm.depth < MIN_SNR * chest.ambient:
             continue
         times = stretch.t - np.arange(ticks)[::-1] / TICK_HZ
         past = list(map(chest.follow, times.tolist(), stretch.steps, stretch.common.tolist()))
@@ -109,11 +114,25 @@ def _patches(waves: Floats, shape: tuple[int, ...]) -> Iterator[tuple[Floats, Fl
 
 
 def _echoes(wave: Floats, common: Floats) -> bool:
-    """The whole scene does the same, so this is what was left of the camera's part."""
-    shared = abs(wave @ common)
-    return bool(
-        shared > 0.3 * (wave @ wave) and shared**2 > 0.5 * (wave @ wave) * (common @ common)
-    )
+    """The whole scene does the same, in some phase, so this is left over from the camera's part."""
+    phases = np.column_stack([common, np.gradient(common)])
+    echo = phases @ np.linalg.lstsq(phases, wave)[0]
+    return bool(common @ common > 0.15 * (wave @ wave) and echo @ echo > 0.6 * (wave @ wave))
+
+
+def _ambient(chest: Chest, waves: Floats, stretch: Stretch, profile: Profile) -> float:
+    """How much patches of this size move elsewhere on the bed.
+
+    A stereo camera's noise comes in slow blotches, within which all tiles agree, as a chest's do.
+    """
+    apart = abs(stretch.level - grid.middle(stretch.level[chest.core]))
+    others = stretch.calm & ~grid.grown(chest.tiles)
+    others &= apart <= max(REACHES[profile.name].thickest_mm, grid.middle(apart[others]))
+    box = (min(round(chest.size**0.5), 8),) * 2
+    counts = cv2.blur(others.astype(np.float32), box)[others]
+    maps = waves[:: len(waves) // 60 + 1].reshape(-1, *others.shape) * others
+    means = np.array([cv2.blur(each, box)[others] for each in maps]) / np.sqrt(counts)
+    return grid.middle(means.std(axis=0))
 
 
 def _doubt(chest: Chest, stretch: Stretch, profile: Profile) -> float:
@@ -121,9 +140,11 @@ def _doubt(chest: Chest, stretch: Stretch, profile: Profile) -> float:
     arm comes in from the edge."""
     weight, reach = chest.weight, REACHES[profile.name]
     around = grid.grown(chest.tiles, 3) & ~grid.grown(chest.tiles) & (stretch.level > 0)
-    if chest.rhythm.depth > reach.deepest_mm or not around.any():
+    distance = grid.middle(stretch.level[chest.core])
+    area = (distance * stretch.tile_angle) ** 2 * chest.size
+    if chest.rhythm.depth > reach.deepest_mm or area < MIN_AREA_MM2 or not around.any():
         return np.inf
-    height = grid.middle(stretch.level[around]) - grid.middle(stretch.level[chest.tiles])
+    height = grid.middle(stretch.level[around]) - distance
     if height > reach.thickest_mm and not profile.may_fill_frame:
         return np.inf
     off_centre = float(abs((grid.places(weight.shape) * weight).sum(axis=(1, 2))).max())

@@ -18,7 +18,7 @@ LEAP_MM = 40
 STAY_TICKS = 3
 MIN_READ = 0.5  # the share of its pixels that a tile needs
 MIN_TILES = 20
-MEMORY_TICKS = 3 * TICK_HZ
+SLOW_TICKS, MEMORY_TICKS = TICK_HZ, 3 * TICK_HZ
 
 
 def check_size(shape: tuple[int, ...]) -> None:
@@ -47,7 +47,8 @@ class Surface:
         self.level = blank  # distance
         self.read = blank  # the share of pixels with a reading
         self.leapt = blank  # the share whose reading leapt
-        self._mean = self._position = self._unrest = blank
+        self._mean = self._position = blank
+        self._quick = self._slow = self._unrest = blank  # two running means, and their difference
 
     @property
     def visible(self) -> Mask:
@@ -78,9 +79,11 @@ class Surface:
         self._mean = mean + self._adopt(leapt)
 
         self._ticks += 1
-        self._position = self._position * (1 - 2 / MEMORY_TICKS) + step
-        rate = max(1 / MEMORY_TICKS, 1 / self._ticks)
-        self._unrest = self._unrest + rate * (self._position**2 - self._unrest)
+        self._position = self._position + grid.blurred(step)
+        self._quick = self._quick + (self._position - self._quick) / 2
+        self._slow = self._slow + (self._position - self._slow) / min(self._ticks, SLOW_TICKS)
+        unrest = (self._quick - self._slow) ** 2
+        self._unrest = self._unrest + (unrest - self._unrest) / min(self._ticks, MEMORY_TICKS)
         self.step = self._without_camera(step, self.visible & (self.leapt < 0.2) & ~chest)
 
     def _tiles(self, image: Floats) -> Floats:
@@ -102,22 +105,21 @@ class Surface:
         return np.asarray(gains / self.tile**2, np.float32).reshape(self.shape)
 
     def _without_camera(self, step: Floats, still: Mask) -> Floats:
-        """Warming up, sway and shake change all depths by a sum of these six maps."""
+        """Warming up, sway and shake change all depths by a sum of these five maps."""
         self.common = 0.0
         if np.count_nonzero(still) < MIN_TILES:
             return step
         distance = grid.middle(self.level[still])
         slopes = np.clip(np.array(np.gradient(self.level)) / (0.03 * distance), -2, 2)
         slopes *= ~grid.grown(~self.visible)
-        farther = np.clip(self.level / distance - 1, -1, 1)
-        maps = np.array([np.ones_like(step), *grid.places(self.shape), farther, *slopes])
-        maps, steps = maps.reshape(6, -1), step.ravel()
+        maps = np.array([np.ones_like(step), *grid.places(self.shape), *slopes])
+        maps, steps = maps.reshape(5, -1), step.ravel()
         # The tiles that move least are those that only the camera moves.
         usual = max(float(np.quantile(self._unrest[still], 0.25)), 1e-4)
-        weight = (still / (1 + self._unrest / usual)).ravel()
+        weight = (still / (1 + (self._unrest / usual / 2) ** 2)).ravel()
         for _ in range(2):
             weighted = maps * weight
-            normal = weighted @ maps.T + np.diag([1e-3, 1, 1, 0.1, 0.1, 0.1])
+            normal = weighted @ maps.T + np.diag([1e-3, 1, 1, 0.1, 0.1])
             camera = np.linalg.solve(normal, weighted @ steps).astype(np.float32) @ maps
             misfit = abs(steps - camera)
             weight = weight * (misfit <= 8 * grid.middle(misfit[still.ravel()]) + 0.1)

@@ -1,0 +1,22 @@
+"""What the parts of `python -m tools.evaluate depth` share, with each other and with the tests."""
+
+from collections.abc import Iterable
+
+import numpy as np
+
+from apnea_edge._signals import Frame, Pixels
+from apnea_edge.config import ProfileName, Settings
+from apnea_edge.devices.depth import DepthFolder
+from apnea_edge.monitor.pipeline import Pipeline
+from apnea_edge.vision.depth.front_end import DepthFrontEnd
+
+from ...recordings import recordings
+from ...timeline import Timeline
+
+
+def watch_depth(frames: Iterable[Frame], profile: ProfileName = "infant") -> Timeline:
+    return Timeline(Pipeline(Settings(profile=profile), DepthFrontEnd).run(frames))
+
+
+def mannequin_frames() -> Pixels:
+    return np.array([frame.pixels for frame in DepthFolder(recordings("depth", "mannequin"))])
