@@ -19,10 +19,12 @@ from .rig import Rig
 VIEW, ROOM = (320, 240), (800, 480)
 
 
-def crib_at(right: float, down: float, seed: int = 0, angle: float = 0.3) -> Crib:
+def crib_at(
+    right: float, down: float, seed: int = 0, angle: float = 0.3, room: tuple[int, int] = ROOM
+) -> Crib:
     """The infant lies this many pictures from the middle of the first view: 0.5 is its edge."""
-    x, y = ROOM[0] / 2 + right * VIEW[0], ROOM[1] / 2 + down * VIEW[1]
-    return Crib(seed, size=ROOM, pose=Pose(x, y, 0.45 * VIEW[0], angle))
+    x, y = room[0] / 2 + right * VIEW[0], room[1] / 2 + down * VIEW[1]
+    return Crib(seed, size=room, pose=Pose(x, y, 0.45 * VIEW[0], angle))
 
 
 class Gimbal(Rig):

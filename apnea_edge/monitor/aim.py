@@ -37,6 +37,8 @@ class Aim:
         self.angles, self.moving, self.moves = start, False, 0
         self.problem: str | None = None
         self._settings, self._pipeline, self._look = settings, pipeline, look
+        # A longer pulse turns the camera left, or down, unless a setting says otherwise.
+        self._ways = (1 if settings.reverse_pan else -1, -1 if settings.reverse_tilt else 1)
         self._t = self._step_s = self._began_at = self._still_since = self._rest_until = 0.0
         self._breath_at = -inf
         self._infant: Infant | None = None
@@ -63,6 +65,14 @@ class Aim:
                 self._rest_until = max(self._rest_until, t + REST_S)
             if self.moving:
                 self._stop()
+
+    def shift_since(self, before: Angles) -> tuple[float, float]:
+        """How far the scene has moved right and down in the picture, as fractions of it."""
+        turned = zip(self._ways, self.angles, before, self._half_view(), strict=True)
+        right, down = (
+            tan(radians(way * (was - now))) / (2 * half) for way, now, was, half in turned
+        )
+        return right, down
 
     @property
     def _has_breathed(self) -> bool:
@@ -155,10 +165,8 @@ class Aim:
     def _towards(self, box: Box) -> Angles:
         pairs = zip(_offset(box), self._half_view(), strict=True)
         right, down = (degrees(atan(2 * offset * half)) for offset, half in pairs)
-        # A longer pulse turns the camera left, or down, unless a setting says otherwise.
-        pan = right if self._settings.reverse_pan else -right
-        tilt = -down if self._settings.reverse_tilt else down
-        return self._limited(self.angles.pan + pan, self.angles.tilt + tilt)
+        pan, tilt = self.angles
+        return self._limited(pan + self._ways[0] * right, tilt + self._ways[1] * down)
 
     def _limited(self, pan: float, tilt: float) -> Angles:
         across, down = self._settings.pan_limit_deg, self._settings.tilt_limit_deg

@@ -44,7 +44,7 @@ class Steering:
         self._service, self._path = service, service.state_dir / FILE_NAME
         self._aim = Aim(service.settings.pan_tilt, service.pipeline, _load(self._path), self._look)
         self._servos: PanTilt | None = None
-        self._driving = False
+        self._driving, self._rested_at = False, self._aim.angles
         self._disk = service.resources.enter_context(ThreadPoolExecutor(1, "pan-tilt"))
         service.resources.callback(self._release)
         service.listeners.append(self._aim.hear)
@@ -86,17 +86,21 @@ class Steering:
     def _drive(self, servos: PanTilt, now: float) -> None:
         self._aim.advance(now)
         if self._aim.moving:
-            self._warn_vision(True)
+            self._tell_vision(True)
             servos.point(self._aim.angles)
         elif self._driving:
             servos.rest()
-            self._warn_vision(False)
-            self._disk.submit(_save, self._path, self._aim.angles)
+            self._end_turn()
 
-    def _warn_vision(self, driving: bool) -> None:
+    def _end_turn(self) -> None:
+        self._tell_vision(False, self._aim.shift_since(self._rested_at))
+        self._rested_at = self._aim.angles
+        self._disk.submit(_save, self._path, self._rested_at)
+
+    def _tell_vision(self, driving: bool, shift: tuple[float, float] = (0, 0)) -> None:
         self._driving, front_end = driving, self._service.pipeline.front_end
         if isinstance(front_end, VideoFrontEnd):
-            front_end.steering(driving)
+            front_end.steering(driving, shift)
 
     def _look(self) -> None:
         if stage := locating.of(self._service.pipeline):
@@ -105,8 +109,7 @@ class Steering:
     def _release(self) -> None:
         servos, self._servos = self._servos, None
         if self._driving:
-            self._warn_vision(False)
-            self._disk.submit(_save, self._path, self._aim.angles)
+            self._end_turn()
         try:
             if servos:
                 servos.close()

@@ -36,7 +36,8 @@ def test_an_infant_out_of_view_is_found_before_the_grace_ends(tmp_path):
 def test_a_move_yields_no_breath_and_does_not_restart_the_pause_timer(tmp_path, monkeypatch):
     choose = Aim._choose  # held back, so that breathing stops just as the camera turns
     monkeypatch.setattr(Aim, "_choose", lambda self: choose(self) if self._t > 12 else None)
-    night = crib_at(0.22, 0.1).breathes(12.5).pauses(21)
+    # The turn brings a curtain to where the chest was in the picture.
+    night = crib_at(-0.2, 0, seed=1, room=(480, 300)).breathes(12.5).pauses(21).with_curtain()
     run = Gimbal(night, tmp_path)
     assert 12 < min(run.pulses) < max(run.pulses) < 15
     assert run.events.breaths(between=(12.5, 40)) == [] and run.events.of(Movement) == []

@@ -21,7 +21,7 @@ STOPS_AT_S = 35
 
 def main() -> None:
     print(
-        "| Infant | Centred after | Last pulse | Breaths in the pause | `apnea` after the last breath |"
+        "| Infant | Centred after | Last pulse | Breaths in the pause | `apnea` after |"
     )
     print("| --- | --- | --- | --- | --- |")
     for name, places in PLACES.items():
