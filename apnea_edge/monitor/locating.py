@@ -79,10 +79,8 @@ class Locating:
         # Only the frame that closed this tick is the same live and in a replay. In a stall, the
         # clock closes it live, and the frame after the stall does in a replay.
         if 0.999 * HALF_TICK_S <= frame.t - t < STALL_S - HALF_TICK_S:
-            self._question = _Question(
-                frame.t, self._worker.submit(self._locate, frame.pixels.copy())
-            )
-            self._asked_at, self._wanted = t, False
+            answer = self._worker.submit(self._locate, frame.pixels.copy())
+            self._question, self._asked_at, self._wanted = _Question(frame.t, answer), t, False
 
     def _collect(self, t: float) -> list[Event]:
         if not self._question or t + HALF_TICK_S < self._asked_at + ANSWER_S:
@@ -116,9 +114,7 @@ class Locating:
 
 def add(pipeline: Pipeline) -> Locating:
     """For a replay, which waits for each answer when its time comes."""
-    stage = Locating(
-        pipeline, wait=True, on_fault=lambda why: log.warning(why or "the locator works again")
-    )
+    stage = Locating(pipeline, wait=True, on_fault=lambda why: log.warning(why or "locating again"))
     pipeline.stages.append(stage)
     return stage
 

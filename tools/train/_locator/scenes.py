@@ -73,17 +73,15 @@ class Scenes:
             infant = warped(cutout.greys[random.integers(3)], affine)
             reach = int(random.integers(5, 25) if own_bed else random.integers(1, 6))
             shape = cv2.dilate(cutout.shape, np.ones((reach, reach), np.uint8))
-            alpha = (
-                warped(cv2.blur(shape, (reach + 3, reach + 3)), affine, cv2.BORDER_CONSTANT) / 255
-            )
+            soft = cv2.blur(shape, (reach + 3, reach + 3))
+            alpha = warped(soft, affine, cv2.BORDER_CONSTANT) / 255
             if self._chance(0.6):  # hide the seam
                 seam = alpha * (1 - alpha) + 1e-6
                 infant *= np.clip((canvas * seam).sum() / (infant * seam + 1e-6).sum(), 0.4, 1.6)
             blend(canvas, infant, alpha)
         head = centre - 0.35 * length * footward / np.linalg.norm(footward)
-        if (
-            self._chance(0.36) and (np.abs(head / SIZE - 0.5) < 0.46).all()
-        ):  # leave something to see
+        head_in_view = (np.abs(head / SIZE - 0.5) < 0.46).all()
+        if self._chance(0.36) and head_in_view:
             nursery.blanket(canvas, centre, angle, length)
         return Scene(nursery.filmed(canvas, self._chance(0.6)), NOBODY if empty else corners)
 
@@ -109,13 +107,11 @@ class Scenes:
             doll = self._dolls[random.integers(len(self._dolls))]
             outline = cv2.convexHull(np.argwhere(doll.alpha.T > 0.5).astype(np.int32))[:, 0]
             affine, corners = self._pose(outline.astype(float), 30 * 6 ** random.random(), 0.03)
-            blend(
-                canvas, warped(doll.grey, affine), warped(doll.alpha, affine, cv2.BORDER_CONSTANT)
-            )
+            alpha = warped(doll.alpha, affine, cv2.BORDER_CONSTANT)
+            blend(canvas, warped(doll.grey, affine), alpha)
+        sides_free = corners is NOBODY or abs(corners[::2].mean() / WIDTH - 0.5) < 0.2
         for prop in (props.curtain, props.mobile):
-            if self._chance(0.2) and (
-                corners is NOBODY or abs(corners[::2].mean() / WIDTH - 0.5) < 0.2
-            ):
+            if self._chance(0.2) and sides_free:
                 prop(random, size, 0, 0, 0)(canvas, 0)
         if corners is NOBODY and self._chance(0.3):
             props.visitor(random, size, 0, 10, random.uniform(0.3, 0.9))(canvas, 5)
