@@ -19,8 +19,8 @@ from .service import Service
 log = logging.getLogger(__name__)
 
 TICK_S = 0.25
-HEALTH_S = 60
-REWORD_S = 60  # each new wording of a fault is an event, so it must not flutter
+HEALTH_FROM_S, HEALTH_S = 5, 60  # any sooner, and parts that are starting would look broken
+HOLD_S = 60
 NOTICE_S = 600  # how long `system` tells of a file that was set aside
 
 
@@ -39,15 +39,15 @@ class Hub:
         self._shown: object = None
         self._frames_at = (0.0, 0)
         self._fps: float | None = None
-        self._oximetry_at = self._worded_at = -inf
-        self._notice_to = inf
+        self._oximetry_at, self._notice_to = -inf, inf
+        self._held_to: dict[str, float] = {}
         service.resources.callback(self._close)
         service.listeners.append(self._hear)
         service.reports["broker"] = self._report
         self._state_every_alarm()
         service.loop.every(EVERY_S, self._sample)
         service.loop.every(TICK_S, self._tick)
-        service.loop.every(HEALTH_S, self._send_health)
+        service.loop.at(HEALTH_FROM_S, self._send_health)
         service.loop.at(service.loop.now(), lambda _: self._publisher.start())
 
     def _state_every_alarm(self) -> None:
@@ -80,16 +80,23 @@ class Hub:
         self._show()
 
     def _tell_faults(self, now: float) -> None:
-        service, problem = self._service, self._publisher.problem
-        if not (problem and "broker" in service.faults and now - self._worded_at < REWORD_S):
-            self._worded_at = now
-            service.fault("broker", problem)
+        if problem := self._publisher.problem:
+            self._hold("broker", problem, now)
+        else:
+            self._service.fault("broker", None)
         notice = None
         if aside := self._outbox.set_aside:
             self._notice_to = min(self._notice_to, now + NOTICE_S)
             if now < self._notice_to:
                 notice = f"was damaged, and is set aside as {aside.name}"
-        service.fault("outbox", self._outbox.problem or notice)
+        self._hold("outbox", self._outbox.problem or notice, now)
+
+    def _hold(self, part: str, reason: str | None, now: float) -> None:
+        """Each change of a fault is an event for the outbox, so a fault must not flutter."""
+        standing = self._service.faults.get(part)
+        if reason != standing and (standing is None or now >= self._held_to[part]):
+            self._held_to[part] = now + HOLD_S
+            self._service.fault(part, reason)
 
     def _sample(self, now: float) -> None:
         (then, before), frames = self._frames_at, self._service.frames
@@ -108,7 +115,7 @@ class Hub:
             self._shown = content
             self._publisher.send(self._publisher.topics.passing("overview", content), current=True)
 
-    def _send_health(self, now: float) -> None:
+    def _send_health(self, now: float) -> float:
         service = self._service
         health = {
             "type": "health",
@@ -121,6 +128,7 @@ class Hub:
             "parts": {name: self._part(name) for name in service.reports},
         }
         self._publisher.send(self._publisher.topics.passing("health", health))
+        return now + HEALTH_S
 
     def _part(self, name: str) -> object:
         """None for a part whose report is missing or broken: that must not stop the loop."""

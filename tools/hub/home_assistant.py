@@ -151,7 +151,7 @@ class Check:
 
 def main() -> None:
     logging.basicConfig()
-    logging.root.addHandler(complaints := BufferingHandler(10_000))
+    logging.getLogger("homeassistant").addHandler(complaints := BufferingHandler(10_000))
     with tempfile.TemporaryDirectory() as folder, ExitStack() as stack:
         asyncio.run(Check(sys.argv[1], Path(folder), stack).run())
     ours = [each for each in complaints.buffer if "crib" in each.getMessage().lower()]

@@ -126,6 +126,8 @@ class Outbox:
         with self._open() as db:
             db.executemany("DELETE FROM waiting WHERE key = ?", gone)
             db.executemany("INSERT OR IGNORE INTO waiting VALUES (?, ?)", new)
+            if self.problem:  # only a write proves that the disk works again
+                db.execute(f"PRAGMA user_version = {VERSION}")
         self._saved = set(entries)
 
     def _open(self) -> sqlite3.Connection:

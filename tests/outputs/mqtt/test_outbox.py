@@ -135,3 +135,4 @@ def test_without_a_disk_events_still_go_out(online, listen, tmp_path, monkeypatc
     assert [alarm["name"] for alarm in hub.on("event")] == ["system", "apnea"]
     (tmp_path / "state").unlink()
     monitor.runs_until(lambda: not monitor.service.faults)
+    assert monitor.t >= 60  # held, as clearing it is one more event to write

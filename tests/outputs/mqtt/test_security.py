@@ -51,6 +51,7 @@ def test_the_sample_acl_lets_every_topic_through_and_no_forgery(locked, online, 
     monitor.runs_until(lambda: monitor.commands)
     monitor.says(Breath(0, None), State(0, "standby", None), Oximetry(0, 97, 130), Pause(0, 4))
     monitor.says(Severity(200, 200, 0, 200), Summary(1, 1, 1, 1, None, 1))
+    monitor.runs(5)
     monitor.stop()
     wait_for(lambda: "offline" in hub.on("availability"))
     topics = "breath state oximetry event severity summary health overview config"

@@ -45,6 +45,7 @@ def test_each_topic_has_its_qos_and_retention(start, listen):
     monitor.says(Movement(0, 2, "body"), RespiratoryEvent(0, 12, "apnea", "central", None))
     monitor.says(Severity(200, 200, 0, 200))
     monitor.alarm("apnea")
+    monitor.runs(5)
     monitor.stop()
     wait_for(lambda: "offline" in early.on("availability"))
 
@@ -89,8 +90,8 @@ def test_oximetry_goes_out_every_10_s_and_health_every_60(online, listen):
     wait_for(lambda: "offline" in hub.on("availability"))
 
     assert [reading["t"] for reading in hub.on("oximetry")] == list(range(0, 125, 10))
-    health = [each for each in hub.on("health") if each["t"]]
-    assert [each["t"] for each in health] == [60, 120]
+    health = hub.on("health")
+    assert [each["t"] for each in health] == [5, 65, 125]
     assert health[0]["parts"]["board"] == {"temperature_c": 51.5}
     assert health[0]["parts"]["broken"] is health[0]["parts"]["odd"] is None
 
