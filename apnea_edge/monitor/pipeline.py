@@ -50,10 +50,9 @@ class Pipeline:
 
     def feed(self, frame: Frame) -> list[Event]:
         last = self.frame
-        if not isfinite(frame.t) or frame.t < (last.t if last else 0):
-            raise InputError(f"time must run forward from 0, but a frame came at {frame.t}")
-        if frame.t > self.t + MAX_GAP_S:
-            raise InputError(f"a frame came at {frame.t} s, over a day after the one before")
+        self._check_time(frame.t)
+        if frame.t < (last.t if last else 0):
+            raise InputError(f"time must run forward, but it went back to {frame.t} s")
         if last is None or last.pixels.shape != frame.pixels.shape:
             front_end = self.make_front_end(frame.pixels.shape, self.profile)
             front_end.take_over(self.front_end)
@@ -63,6 +62,7 @@ class Pipeline:
 
     def idle(self, t: float) -> list[Event]:
         """Time passes without a frame."""
+        self._check_time(t)
         return self._score(self.front_end.idle(t))
 
     def command(self, command: Command) -> list[Event]:
@@ -84,6 +84,10 @@ class Pipeline:
         for frame in frames:
             yield from self.feed(frame)
         yield from self.finish()
+
+    def _check_time(self, t: float) -> None:
+        if not isfinite(t) or t > self.t + MAX_GAP_S:
+            raise InputError(f"time must be in seconds, with no gap over a day, but leapt to {t}")
 
     def _score(self, observations: list[Observation]) -> list[Event]:
         events: list[Event] = []

@@ -26,7 +26,7 @@ class BreathDetector:
         self._depths = deque([rhythm.depth] * 3, REMEMBERED)
         self._periods = deque([rhythm.period_s] * 3, REMEMBERED)
         self.depth, self.period_s = rhythm
-        self._peak_at = float("-inf")
+        self._peak_at, self._in_rhythm = float("-inf"), False
         self.interrupt()
 
     def interrupt(self) -> None:
@@ -53,6 +53,9 @@ class BreathDetector:
             self._await_rise(needed)
         elif sample.effort > self._rise[-1].effort:
             self._rise += [each for each in stroke if each.t > self._rise[-1].t]
+            # If the signal is upside down, a full rise may be the last breath going out.
+            if self._in_rhythm and sample.effort - self._rise[0].effort > self.depth / 2:
+                self.stirred_at = max(self.stirred_at, self._rise[0].t)
         elif self._rise[-1].effort - sample.effort > needed:
             return self._complete(sample)
         if self._rise and (
@@ -66,9 +69,7 @@ class BreathDetector:
         trough = min(self._stroke, key=lambda each: each.effort)
         if self._stroke[-1].effort - trough.effort > needed:
             self._rise = [each for each in self._stroke if each.t >= trough.t]
-            # If the signal is upside down, this rise is the last breath going out.
-            if trough.t - self._peak_at < self.period_s:
-                self.stirred_at = max(self.stirred_at, trough.t)
+            self._in_rhythm = trough.t - self._peak_at < self.period_s
 
     def _complete(self, sample: Sample) -> float | None:
         rise, self._rise, self._stroke = self._rise, [], deque([sample])

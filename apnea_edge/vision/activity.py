@@ -76,5 +76,5 @@ class Activity:
         changed = residual > 8 * grid.middle(residual) + 100 + bent
         gone = motion.position[0] ** 2 + motion.position[1] ** 2
         going = motion.step[0] ** 2 + motion.step[1] ** 2
-        limit = limit_px**2 * motion.texture / 2 + 12 * motion.noise
+        limit = limit_px**2 * motion.texture / 2 + 12 * motion.shake.noise
         return np.asarray(changed | (gone > limit) & (going > limit / 150))

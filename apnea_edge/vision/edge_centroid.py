@@ -5,7 +5,7 @@ from math import exp, tau
 from .._signals import Frame
 from ..kernels import Axis, EdgeCentroid
 
-LOW_PASS_HZ = 1.5  # the paper names no filter: this one has two poles
+LOW_PASS_HZ = 1  # the paper names no filter: this one has four equal poles
 NEW_SHARE = 0.8  # Eq. 24
 
 
@@ -15,7 +15,7 @@ class CentroidPeaks:
     def __init__(self, shape: tuple[int, ...], box: tuple[int, int, int, int] | None) -> None:
         self._edges, self._axis, self._box = EdgeCentroid(shape), Axis(), box
         self._last: tuple[float, float, float] | None = None
-        self._poles = [0.0, 0.0]
+        self._poles = [0.0] * 4
         self._before = self._signal = 0.0
 
     def feed(self, frame: Frame) -> float | None:
@@ -24,9 +24,9 @@ class CentroidPeaks:
         last, self._last = self._last, (frame.t, x, y)
         if last is None:
             return None
-        value, earlier = self._axis.project(x - last[1], y - last[2]), self._poles[1]
+        value, earlier = self._axis.project(x - last[1], y - last[2]), self._poles[-1]
         share = 1 - exp(-tau * LOW_PASS_HZ * (frame.t - last[0]))
-        for pole in range(2):
+        for pole in range(4):
             value = self._poles[pole] = self._poles[pole] + share * (value - self._poles[pole])
         signal = NEW_SHARE * value + (1 - NEW_SHARE) * earlier
         peaked = self._before < self._signal >= signal

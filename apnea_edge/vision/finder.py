@@ -18,6 +18,7 @@ MIN_TEXTURE = 12  # a blanker tile shows only what the codec makes up
 MIN_SNR = 7  # depth over noise
 MAX_DOUBT = 1.5
 MAX_RESTLESSNESS = 1.5
+MIN_SAMENESS = 0.6
 
 
 class Candidate(NamedTuple):
@@ -50,6 +51,19 @@ def _running_mean(wave: Floats, ticks: float) -> Floats:
 def _weighted_quantile(values: Floats, weights: Floats, share: float) -> float:
     order = np.argsort(values, axis=None)
     return float(values.ravel()[order[np.searchsorted(weights.ravel()[order].cumsum(), share)]])
+
+
+def _sameness(tracker: Tracker, wave: Floats, steps: Floats) -> float:
+    """Do the same tiles carry the wave early and late? A thing that travels moves each in turn."""
+    lag, source = max(1, round(tracker.rhythm.period_s * TICK_HZ / 3)), tracker.source
+    positions = np.cumsum(source.select(steps), axis=0)
+    strokes, fits = positions[lag:] - positions[:-lag], wave[lag:] - wave[:-lag]
+    half = np.searchsorted(np.cumsum(fits**2), fits @ fits / 2)
+    early, late = (
+        (np.tensordot(fits[part], strokes[part], 1) / np.hypot(*source.pattern)).ravel()
+        for part in (slice(half), slice(half, None))
+    )
+    return float(early @ late / (np.linalg.norm(early) * np.linalg.norm(late) + 1e-9))
 
 
 class Finder:
@@ -95,9 +109,11 @@ class Finder:
         sizes = np.hypot(*shifts)
         pixels = rhythm.depth * _weighted_quantile(sizes, tracker.weight, 0.8)
         snr, doubt = rhythm.depth / tracker.noise, self._doubt(tracker, pixels)
-        if snr < MIN_SNR or pixels < MIN_SNR * self._motion.unsteady_px or doubt > MAX_DOUBT:
+        if snr < MIN_SNR or pixels < MIN_SNR * self._motion.shake.unsteady_px or doubt > MAX_DOUBT:
             return None
         if self._restlessness(tracker, wave, steps) > MAX_RESTLESSNESS:
+            return None
+        if _sameness(tracker, wave, steps) < MIN_SAMENESS:
             return None
         # A chest rests longer empty than full, and rises toward the top of the picture.
         skew = float(np.mean(wave**3) / wave.std() ** 3)
@@ -114,7 +130,7 @@ class Finder:
         source, line = tracker.source, np.linspace(-1, 1, len(steps), dtype=np.float32)
         positions = np.cumsum(source.select(steps), axis=0) - wave[:, None, None] * source.pattern
         creep = np.tensordot(line, positions, 1) ** 2 / (line @ line) / len(line)
-        other = (positions.var(axis=0) - creep).sum(axis=0) - 2 * self._motion.noise
+        other = (positions.var(axis=0) - creep).sum(axis=0) - 2 * self._motion.shake.noise
         ratios = other / (wave.var() * (source.pattern**2).sum(axis=0))
         return _weighted_quantile(ratios, tracker.weight[source.tiles], 0.5)
 

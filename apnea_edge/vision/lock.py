@@ -13,7 +13,6 @@ from .finder import Candidate, Finder
 from .history import History
 from .motion import TileMotion
 from .scene import Scene
-from .tracker import Tracker
 
 # Stretches to search in turn: their length in longest breaths, and the fewest cycles in them.
 VIEWS = ((1.5, 2), (2.75, 5), (1.5, 2), (2.75, 2), (1.5, 2), (5, 3))
@@ -38,6 +37,7 @@ class Lock:
         self.finder = Finder(motion, profile)
         self.chest: Candidate | None = None
         self.breathing = False  # the chest has moved within its last cycle or two
+        self.new_pose = False  # the chest's place no longer looks as it did
         self._motion, self._scene, self._profile = motion, scene, profile
         self._history = History(motion.step.shape, profile)
         self._efforts: deque[float] = deque(maxlen=round(2 * profile.longest_breath_s * TICK_HZ))
@@ -58,9 +58,9 @@ class Lock:
         """The camera was turned, and the chest moved by about so many tiles."""
         if self.chest:
             self.chest.tracker.move(rows, columns)
-            self._motion.own = self.chest.tracker.source.tiles
+            self._motion.shake.own = self.chest.tracker.source.tiles
             self._fitted_texture = np.roll(self._fitted_texture, (rows, columns), (0, 1))
-            self._scene.swept[:] = grid.grown(self._motion.own, 2)
+            self._scene.swept[:] = grid.grown(self._motion.shake.own, 2)
 
     def follow(self, t: float, step: Floats) -> tuple[list[Sample], Rhythm | None]:
         """The chest's samples, and its rhythm if it was just found."""
@@ -82,16 +82,17 @@ class Lock:
         return past, found[0].tracker.rhythm
 
     def _settle_on(self, chest: Candidate) -> None:
-        self.chest, self._moved, self._trials = chest, False, []
+        self.chest, self._trials = chest, []
+        self._moved = self.new_pose = False
         self._scene.swept[:] = False
         self.finder.template = self._scene.swept.copy()
         self._fitted_texture = self._motion.texture
-        self._motion.own = chest.tracker.source.tiles
+        self._motion.shake.own = chest.tracker.source.tiles
 
     def _sample(self, chest: Candidate, t: float, step: Floats) -> Sample:
         effort, noise = chest.tracker.follow(step)
         self._efforts.append(effort)
-        shaken = self._motion.unsteady_px / chest.px_a_unit
+        shaken = self._motion.shake.unsteady_px / chest.px_a_unit
         return Sample(t - chest.tracker.lag_s, effort, (noise**2 + shaken**2) ** 0.5)
 
     def _still_breathes(self, chest: Candidate, latest: Sample) -> bool:
@@ -184,5 +185,5 @@ class Lock:
         changed = (abs(change - grid.middle(change)) > NEW_TEXTURE) & ~self._scene.habitual
         if chest.tracker.weight[changed].sum() > 0.3:
             self._scene.swept |= grid.grown(grid.joined_to(changed, chest.tracker.source.tiles))
-            self._fitted_texture = self._motion.texture
+            self._fitted_texture, self.new_pose = self._motion.texture, True
             self.interrupt()

@@ -88,7 +88,7 @@ class Movements:
                 return None
             tiles = chest.source.tiles
             template = grid.grown(tiles | self.template() & grid.grown(tiles, 2))
-            start = self._segmenter.started_at or t - deep * 0.3 * period_s
+            start = max(self._segmenter.started_at or t - deep * 0.3 * period_s, t - 0.5 * period_s)
             event = self._open = _Open(start, t, template, depth)
         event.lost_chest |= moving
         event.inside += int(np.count_nonzero(stirs & event.template))
@@ -106,6 +106,7 @@ class Movements:
                 event.start, event.end, "overbreathing" if turns > 3 else "deep_breath"
             )
         self._open = None
+        self._segmenter.dismiss()
         stirred = event.inside + event.outside > 2 * MIN_DISTURBED
         return self._close(event.start, event.end, "body") if stirred else None
 

@@ -72,7 +72,8 @@ class Scene:
         self._calm = np.where(settled, now - grid.middle(now - self._calm), self._calm)
         self._stirring = bool(recent.any() or self.foreign.any())
 
-        own = grid.joined_to(moving & ~self.foreign, grid.grown(chest > 0, 2))
+        near = grid.grown(chest > 0, 2)
+        own = grid.joined_to(moving & ~self.foreign, near)
         if moving.mean() > UPHEAVAL_SHARE or chest[self.foreign].sum() > CHEST_SHARE:
             self._sight = Sight.HIDDEN
             self.swept |= moving | self.foreign
@@ -83,9 +84,7 @@ class Scene:
             self._sight = Sight.CHEST
             self._habit[age < 1.5] += 1 / (HABIT_S * TICK_HZ)
             self.swept |= self.foreign & ~recent
-            if (own & disturbed).sum() >= 3:
-                self._kick_from = t if t - self._kick_to > CALM_S else self._kick_from
-                self._kick_to = t
+            self._follow_kick(t, grid.joined_to(disturbed, near), own)
         return self._sight
 
     def _find_visitor(self, occupied: Mask, chest: Floats) -> None:
@@ -95,6 +94,13 @@ class Scene:
         if self._sight is Sight.MOVING and doorway.sum() < 6:  # a limb may brush the edge
             doorway[:] = False
         self.foreign = grid.joined_to(occupied, doorway) if doorway.any() else doorway
+
+    def _follow_kick(self, t: float, beside_chest: Mask, own: Mask) -> None:
+        if beside_chest.sum() >= 3:
+            self._kick_from = t if t - self._kick_to > CALM_S else self._kick_from
+            self._kick_to = t
+            if (beside_chest & ~own).any():
+                self._kick_from = -np.inf
 
     def _count_kick(self, t: float) -> None:
         if CALM_S < t - self._kick_to < CALM_S + 1 and self._kick_to - self._kick_from < KICK_S:

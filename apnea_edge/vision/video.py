@@ -66,7 +66,7 @@ class VideoFrontEnd(FrontEnd):
             rows, columns = np.rint(np.multiply(shift[::-1], self.motion.picture.shape) / TILE)
             self._scene.turn(int(rows), int(columns))
             self.lock.turn(int(rows), int(columns))
-            self._absence = Absence(self.motion)
+            self._absence, self._movements = Absence(self.motion), Movements(self._activity)
         self._steering = moving
 
     def gather(self, pixels: Pixels) -> None:
@@ -130,7 +130,8 @@ class VideoFrontEnd(FrontEnd):
             observation.samples, observation.found = self.lock.follow(t, step)
             if self.lock.chest:
                 observation.torso = self.torso.follow(step, self.lock.chest.tracker.source)
-            else:
+            # After a visitor has moved things, a still place need not be a still chest.
+            if not self.lock.chest or (self._absence.handled and self.lock.new_pose):
                 observation.sight = Sight.SEARCHING
         if self._absence.empty and self._usable:
             observation.sight = Sight.ABSENT

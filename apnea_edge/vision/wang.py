@@ -90,6 +90,11 @@ class Segmenter:
         self.quality = self._above = 0
         self.started_at = None
 
+    def dismiss(self) -> None:
+        """What looked like an event is normal breathing that the template has yet to learn."""
+        self._above, self.started_at = 0, None
+        self._threshold = max(self._threshold, RISE**2 * self.level)
+
     def _await_start(self, t: float) -> Episode | None:
         if self.level < self._threshold:
             self._above, self.started_at = 0, None

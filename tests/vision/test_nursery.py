@@ -1,0 +1,149 @@
+"""One quick scene for each thing that passes for breathing. `tools.evaluate` has the long runs."""
+
+import pytest
+from pytest import approx
+
+from apnea_edge.config import AlarmSettings, Settings
+from apnea_edge.events import Movement, Pause
+from apnea_edge.monitor.pipeline import Pipeline
+from apnea_edge.sim import Crib
+from tools.timeline import Timeline, watch
+
+
+def crib(seed=0, **options):
+    return Crib(seed, size=(256, 160), motion_px=0.8, **options)
+
+
+DISTURBANCES = {
+    "nothing": lambda night: night,
+    "exposure ramps": lambda night: night.with_hunting(hz=0.5),
+    "exposure steps": lambda night: night.with_hunting(hz=0.6, depth=0.08, stepped=True),
+    "flicker": lambda night: night.with_flicker(hz=1.1),
+    "rolling bands": lambda night: night.with_flicker(hz=0.5, depth=0.1, bands=3),
+    "day/night switch": lambda night: night.with_day_and_night(24),
+    "shaking mount": lambda night: night.with_shake(hz=0.9, px=1),
+    "shake in the pause": lambda night: night.with_shake(hz=0.6, px=1, start=16),
+    "curtain": lambda night: night.with_curtain(hz=0.6),
+    "curtain in the pause": lambda night: night.with_curtain(hz=1.2, px=8, start=15),
+    "faint curtain in the pause": lambda night: night.with_curtain(px=1, start=15),
+    "mobile": lambda night: night.with_mobile(hz=0.9, px=3),
+    "mobile in the pause": lambda night: night.with_mobile(px=3, start=16),
+    "keyframes": lambda night: night.with_h264(kbps=120, keyframe_s=1),
+    "lost packets": lambda night: night.with_h264(kbps=120, keyframe_s=4, lost=0.02),
+    "clock": lambda night: night.with_clock(),
+    "dropped frames": lambda night: night.with_dropped_frames(),
+    "adult leans in": lambda night: night.with_visitor(19, 38),
+    "frozen": lambda night: night.with_freeze(20),
+    "covered lens": lambda night: night.with_covered_lens(20),
+}
+
+
+@pytest.mark.parametrize("name", DISTURBANCES)
+def test_nothing_hides_an_apnea(name):
+    night = DISTURBANCES[name](crib().breathes(14).pauses(23))
+    events = watch(night)
+    assert len(events.breaths(between=(0, 14))) == approx(len(night.cycles), abs=1)
+    assert events.breaths(between=(14.3, 37)) == []
+    assert events.raised("apnea") == approx(night.last_breath_before(14) + 20, abs=1)
+
+
+@pytest.mark.parametrize(
+    "name", ["rolling bands", "shaking mount", "curtain", "mobile", "keyframes"]
+)
+def test_a_doll_never_breathes(name):
+    events = watch(DISTURBANCES[name](crib(1).pauses(31)))
+    assert events.breaths() == []
+    assert events.raised("no_signal") == approx(30, abs=0.2)
+
+
+def test_a_faint_curtain_is_not_taken_for_a_shaking_camera():
+    assert watch(Crib(size=(240, 180)).pauses(11).with_curtain(px=1)).breaths() == []
+
+
+@pytest.mark.parametrize("limit_s", [10, 20])
+def test_at_both_bounds_of_the_settings_a_pause_alarms_and_a_doll_does_not_breathe(limit_s):
+    settings = Settings(alarms=AlarmSettings(long_pause_s=limit_s, apnea_s=limit_s))
+    night = crib().breathes(10).pauses(22)
+    events = Timeline(Pipeline(settings).run(night.frames()))
+    assert events.raised("apnea") == approx(night.last_breath_before(10) + limit_s, abs=1)
+    assert Timeline(Pipeline(settings).run(crib().pauses(15).frames())).breaths() == []
+
+
+def test_minutes_of_pause_do_not_wear_the_threshold_down():
+    events = watch(Crib(size=(160, 120)).breathes(10).pauses(180))
+    assert events.breaths(between=(10.3, 190)) == []
+    assert events.cleared("apnea") is None
+
+
+@pytest.mark.parametrize("fault", [Crib.with_freeze, Crib.with_covered_lens])
+def test_a_lost_picture_raises_camera_and_its_return_clears_it(fault):
+    events = watch(fault(crib().breathes(28), 10, 20))
+    assert events.raised("camera") == approx(15, abs=0.6)
+    assert events.state_at(18) == "blind"
+    assert events.cleared("camera") == approx(20, abs=1)
+    assert events.state_at(28) == "breathing"
+
+
+def test_endless_switching_between_day_and_night_ends_in_an_alarm():
+    night = crib().breathes(10).pauses(22).with_day_and_night(*range(10, 32))
+    events = watch(night)
+    assert events.breaths(between=(10.3, 32)) == []
+    assert {"apnea", "no_signal"} & set(events.alarms())
+
+
+def test_a_sigh_and_periodic_breathing_raise_nothing():
+    night = crib().breathes(12).sighs().breathes(9, depth=0.35)
+    for _ in range(3):
+        night.pauses(6).breathes(6)
+    events = watch(night)
+    assert len(events.breaths()) == approx(len(night.cycles), abs=1)
+    assert [each.duration_s for each in events.of(Pause)] == approx([7.5] * 3, abs=0.5)
+    assert events.alarms() == []
+
+
+@pytest.mark.parametrize("seconds", [2, 6])
+def test_breathing_is_found_again_after_a_roll(seconds):
+    events = watch(crib(2).breathes(12).rolls_over(seconds).breathes(12))
+    assert [each.kind for each in events.of(Movement)] == ["body"]
+    assert events.breaths(between=(13, 11 + seconds)) == []
+    assert events.state_at(22 + seconds) == "breathing"
+
+
+def test_an_infant_who_moves_and_then_stops_is_not_forgotten():
+    events = watch(crib().breathes(12).rolls_over(3).pauses(23).with_mobile(start=16))
+    assert events.breaths(between=(15, 38)) == []
+    assert events.raised("apnea") == approx(35, abs=1.5)
+
+
+def test_a_kick_is_a_body_movement_and_breathing_goes_on():
+    night = crib().breathes(12).kicks(2).breathes(8)
+    events = watch(night)
+    (kick,) = events.of(Movement)
+    assert (kick.kind, kick.t) == ("body", approx(12, abs=1))
+    assert len(events.breaths()) == approx(len(night.cycles), abs=1)
+
+
+def test_a_visitor_who_hides_the_chest_is_no_sign_of_life():
+    events = watch(crib().breathes(36).with_visitor(10, 36, reach=0.9))
+    assert events.breaths(between=(13, 34)) == []
+    assert events.alarms() == ["no_signal"]
+
+
+def test_a_visit_is_not_a_pick_up():
+    events = watch(crib().breathes(14).pauses(23).with_visitor(10, 16))
+    assert "absent" not in {events.state_at(t) for t in range(37)}
+    assert {"apnea", "no_signal"} & set(events.alarms())
+
+
+def test_pick_up_and_return():
+    events = watch(crib().breathes(10).is_lifted_out(24).is_put_back().breathes(12))
+    assert events.state_at(20) == events.state_at(39) == "absent"
+    assert events.breaths(between=(16, 40)) == []
+    assert events.state_at(58) == "breathing"
+    assert events.alarms() == []
+
+
+def test_an_infant_put_back_who_does_not_breathe_raises_an_alarm():
+    events = watch(crib().breathes(10).is_lifted_out(6).is_put_back().pauses(24))
+    assert events.state_at(21) == "absent"
+    assert events.raised("no_signal") < 28 + 23
