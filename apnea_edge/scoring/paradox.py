@@ -14,7 +14,7 @@ from .._signals import TICK_HZ, Floats
 from ..config import Profile
 
 RATES = np.linspace(0.5, 2.5, 61)  # as shares of the usual rate of breathing
-LIKELY = (RATES > 0.72) & (RATES < 1.4)  # the rates that effort may have
+LIKELY = np.exp(-((np.log(RATES) / 0.3) ** 2) / 2)  # effort keeps near the usual rate
 TINY = 1e-12
 
 
@@ -37,9 +37,10 @@ def cuts(parts: int) -> Floats:
 
 def motion_of(parts: Floats, period_s: float) -> Motion:
     """Measure a stretch of a breath or more. The waist is the cut whose halves differ most."""
-    tones = cuts(len(parts)) @ parts @ _tones(parts.shape[1], round(period_s * TICK_HZ))
+    spectra = parts @ _tones(parts.shape[1], round(period_s * TICK_HZ))
+    tones = cuts(len(parts)) @ (spectra * LIKELY)
     together, apart = abs(tones[:, 0] + tones[:, 1]), abs(tones[:, 0] - tones[:, 1])
-    rate = int((np.maximum(together, apart).max(axis=0) * LIKELY).argmax())
+    rate = int(np.maximum(together, apart).max(axis=0).argmax())
     waist = int(apart[:, rate].argmax())
     chest, abdomen = tones[waist, :, rate].tolist()
     return Motion(
@@ -47,7 +48,7 @@ def motion_of(parts: Floats, period_s: float) -> Motion:
         volume=abs(chest + abdomen),
         phase=(chest * abdomen.conjugate()).real / (abs(chest * abdomen) + TINY),
         # Taken near the rate of breathing, since a codec's noise is not white.
-        noise=float(np.sort(apart, axis=None)[apart.size // 2]),
+        noise=float(np.linalg.norm(np.sort(abs(spectra))[:, len(RATES) // 2])),
         waist=waist,
     )
 

@@ -1,0 +1,1 @@
+"""What training and evaluation of the apnea-type models share."""
