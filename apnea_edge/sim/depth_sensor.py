@@ -51,4 +51,4 @@ class DepthSensor:
         depth[edges[(luck >= EDGE_FLIPS) & (luck < EDGE_FLIPS + EDGE_HOLES)]] = 0
         depth[self._rim[random.random(len(self._rim)) < RIM_HOLES]] = 0
         depth[self._dead] = 0
-        return depth.astype(np.uint16).reshape(true.shape)
+        return np.asarray(depth, np.uint16).reshape(true.shape)

@@ -2,6 +2,8 @@
 less its baseline, low-passed."""
 
 from collections import deque
+from collections.abc import Iterable
+from statistics import median
 
 import numpy as np
 
@@ -65,6 +67,18 @@ class Chest:
         rate = max(1 / NOISE_TICKS, 1 / self._ticks)
         self._variance += rate * ((self._roughness(), self._discord()) - self._variance)
         return Sample(t - len(self._taps) // 2 / TICK_HZ, self.effort, CAUTION * self.noise)
+
+    def replay(self, t: float, past: Iterable[tuple[Floats, float]]) -> list[Sample]:
+        """Follow afresh the steps that led up to `t`."""
+        self.restart()
+        ticks = list(past)
+        times = t - np.arange(len(ticks))[::-1] / TICK_HZ
+        samples = [self.follow(float(at), *tick) for at, tick in zip(times, ticks, strict=True)]
+        # The first ticks have no past to measure their noise by.
+        usual = median(sample.noise for sample in samples)
+        return [each._replace(noise=usual) for each in samples[:NOISE_TICKS]] + samples[
+            NOISE_TICKS:
+        ]
 
     def _roughness(self) -> float:
         """Noise by what is too quick for breathing. A third difference multiplies it by √20."""

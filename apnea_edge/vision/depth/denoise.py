@@ -28,14 +28,11 @@ _ZERO = len(_SHIFTS) // 2
 
 
 def denoised(frames: Iterable[Frame]) -> Iterator[Frame]:
-    denoiser = None
+    denoiser, before = None, np.empty(0)
     for t, pixels in frames:
-        if denoiser is None or denoiser.shape != pixels.shape:
-            denoiser, before = Denoiser(pixels), None
-        elif np.array_equal(pixels, before):  # a frozen stream must still look frozen
-            yield Frame(t, denoiser.picture())
-            continue
-        else:
+        if denoiser is None or before.shape != pixels.shape:
+            denoiser = Denoiser(pixels)
+        elif not np.array_equal(pixels, before):  # a frozen stream must still look frozen
             denoiser.add(pixels)
         before = pixels
         yield Frame(t, denoiser.picture())
@@ -75,7 +72,8 @@ class Denoiser:
         self._unconfirmed[waited] = 0
 
     def _per_block(self, image: Floats) -> Floats:
-        return cv2.resize(image, self._blocks[::-1], interpolation=cv2.INTER_AREA).ravel()
+        means = cv2.resize(image, self._blocks[::-1], interpolation=cv2.INTER_AREA)
+        return np.asarray(means, np.float32).ravel()
 
     def _per_pixel(self, values: Floats, interpolation: int = cv2.INTER_NEAREST) -> Floats:
         blocks = values.reshape(self._blocks).astype(np.float32)
@@ -106,8 +104,9 @@ class Denoiser:
         error = seen - predicted
         agreed = (abs(error) < LEAP_MM) & (seen > 0) & (predicted > 0)
         error *= agreed
-        rise = self._graph.smoothed(self._per_block(error), self._per_block(np.float32(agreed)))
-        rise = self._per_pixel(rise, cv2.INTER_LINEAR) * (predicted > 0)
+        shares = self._per_block(agreed.astype(np.float32))
+        rise = self._graph.smoothed(self._per_block(error), shares)
+        rise = self._per_pixel(rise, cv2.INTER_CUBIC) * (predicted > 0)
         epsilon = 1 / (1 + MU)
         return predicted + rise + (1 - epsilon) * (error - rise) * agreed, agreed
 

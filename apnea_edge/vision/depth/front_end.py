@@ -2,7 +2,7 @@
 
 from collections import deque
 from dataclasses import dataclass
-from itertools import cycle, islice
+from itertools import cycle
 
 import numpy as np
 
@@ -101,6 +101,9 @@ class DepthFrontEnd(FrontEnd):
     def _ticks_in(self, longest_breaths: float) -> int:
         return round(longest_breaths * self._profile.longest_breath_s * TICK_HZ)
 
+    def _latest(self, ticks: int) -> list[tuple[Floats, float]]:
+        return list(self._past)[-ticks:]
+
     def _search(self, t: float) -> Candidate | None:
         chest, room, surface = self._chest, self._room, self._surface
         in_place = chest is not None and not room.swept[chest.tiles].any()
@@ -112,7 +115,7 @@ class DepthFrontEnd(FrontEnd):
         ticks = min(self._ticks_in(breaths), len(self._past))
         if ticks < AGAIN_CYCLES * self._profile.shortest_breath_s * TICK_HZ + 10:
             return None
-        steps, common = zip(*islice(self._past, len(self._past) - ticks, None), strict=True)
+        steps, common = zip(*self._latest(ticks), strict=True)
         calm = surface.visible & ~grid.grown(room.disturbed_at > t - ticks / TICK_HZ)
         angle = surface.tile * surface.stride / lens(surface.frame_shape, self._settings)[0]
         past = np.array(steps), np.array(common, np.float32)
@@ -145,7 +148,10 @@ class DepthFrontEnd(FrontEnd):
                 return
             new.effort = old.effort  # both are in millimetres, so there is no seam
         else:
-            seen.samples, seen.found = found.past, new.rhythm
+            # The breaths before those that proved the rhythm count too.
+            calm_ticks = (seen.t - room.disturbed_at[new.tiles].max()) * TICK_HZ
+            past = self._latest(round(min(calm_ticks, self._ticks_in(3))))
+            seen.samples, seen.found = new.replay(seen.t, past), new.rhythm
         if not (stayed and self._ellipses):
             self._ellipses = dual_ellipse(new.core, self._surface, self._settings)
         self._chest, self._doubt, self._distance_mm = new, found.doubt, self._distance(new)

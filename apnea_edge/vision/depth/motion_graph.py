@@ -12,7 +12,7 @@ from ..._signals import Floats
 BLOCK = 16  # pixels a side
 SIGMA_PX = 2.5  # blocks whose vectors differ by much more are different objects
 SIGMA_MM = 3  # the same, in depth
-DEPTH_SMOOTHNESS = 0.1
+DEPTH_SMOOTHNESS = 0.03
 
 Sparse = Any  # SciPy has no types
 

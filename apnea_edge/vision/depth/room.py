@@ -137,7 +137,5 @@ class Room:
 
 def _outside(known: Mask) -> Mask:
     """Many sensors read nothing toward the corners, so the view ends before the frame does."""
-    count, parts = cv2.connectedComponents((~known).view(np.uint8))
-    reaches_rim = np.zeros(count, bool)
-    reaches_rim[parts[grid.rim(known.shape)]] = True
-    return np.asarray(reaches_rim[parts] & ~known)
+    parts = np.asarray(cv2.connectedComponents((~known).view(np.uint8))[1], np.intp)
+    return np.asarray(np.isin(parts, parts[grid.rim(known.shape)]) & ~known)

@@ -6,7 +6,7 @@ from typing import NamedTuple
 import cv2
 import numpy as np
 
-from ..._signals import TICK_HZ, Floats, Mask, Sample
+from ..._signals import Floats, Mask
 from ...config import Profile
 from .. import grid
 from ..rhythm import rhythm_of
@@ -16,7 +16,7 @@ from .reach import REACHES
 SEEDS = 3
 MIN_PROMISE = 0.08  # the correlation among a seed's tiles
 MIN_TILES = 6
-MIN_DEPTH_MM, MIN_AREA_MM2 = 0.3, 2000
+MIN_DEPTH_MM, MIN_AREA_MM2 = 0.3, 2500
 MIN_SNR = 9  # depth over noise
 MIN_CONTRAST = 4  # the patch's wave, over how far other tiles seem to follow it
 MIN_NET = 0.4  # below this, one part only rises as another falls: nothing swells
@@ -37,7 +37,6 @@ class Stretch(NamedTuple):
 
 class Candidate(NamedTuple):
     chest: Chest
-    past: list[Sample]
     doubt: float  # how unlike a sleeper's its place is
 
 
@@ -61,10 +60,9 @@ def search(stretch: Stretch, profile: Profile, slowest: int, cycles: float) -> l
         chest.ambient = _ambient(chest, waves - np.outer(wave, rise), stretch, profile)
         if rhythm.depth < MIN_SNR * chest.ambient:
             continue
-        times = stretch.t - np.arange(ticks)[::-1] / TICK_HZ
-        past = list(map(chest.follow, times.tolist(), stretch.steps, stretch.common.tolist()))
+        chest.replay(stretch.t, zip(stretch.steps, stretch.common.tolist(), strict=True))
         if rhythm.depth > MIN_SNR * chest.noise:
-            found.append(Candidate(chest, past, doubt))
+            found.append(Candidate(chest, doubt))
     return sorted(found, key=lambda each: each.doubt)
 
 
@@ -141,7 +139,9 @@ def _doubt(chest: Chest, stretch: Stretch, profile: Profile) -> float:
     weight, reach = chest.weight, REACHES[profile.name]
     around = grid.grown(chest.tiles, 3) & ~grid.grown(chest.tiles) & (stretch.level > 0)
     distance = grid.middle(stretch.level[chest.core])
-    area = (distance * stretch.tile_angle) ** 2 * chest.size
+    # A streak along an edge, where reflections play, is not solid.
+    solid = float((weight * grid.blurred(chest.tiles.astype(np.float32))).sum())
+    area = (distance * stretch.tile_angle) ** 2 * chest.size * solid
     if chest.rhythm.depth > reach.deepest_mm or area < MIN_AREA_MM2 or not around.any():
         return np.inf
     height = grid.middle(stretch.level[around]) - distance

@@ -56,7 +56,7 @@ class Surface:
 
     @property
     def usable(self) -> bool:
-        return np.count_nonzero(self.visible) >= MIN_TILES
+        return bool(self.visible.sum() >= MIN_TILES)
 
     def add(self, pixels: Pixels) -> None:
         if pixels.dtype != np.uint16:
@@ -86,7 +86,7 @@ class Surface:
         self._unrest = self._unrest + (unrest - self._unrest) / min(self._ticks, MEMORY_TICKS)
         self.step = self._without_camera(step, self.visible & (self.leapt < 0.2) & ~chest)
 
-    def _tiles(self, image: Floats) -> Floats:
+    def _tiles(self, image: Pixels) -> Floats:
         return np.asarray(cv2.resize(image, self.shape[::-1], interpolation=cv2.INTER_AREA))
 
     def _share(self, pixels: Mask) -> Floats:

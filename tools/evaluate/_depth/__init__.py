@@ -13,6 +13,8 @@ from apnea_edge.vision.depth.front_end import DepthFrontEnd
 from ...recordings import recordings
 from ...timeline import Timeline
 
+BED_MM = 700  # in the mannequin's frames, the room behind is farther
+
 
 def watch_depth(frames: Iterable[Frame], profile: ProfileName = "infant") -> Timeline:
     return Timeline(Pipeline(Settings(profile=profile), DepthFrontEnd).run(frames))

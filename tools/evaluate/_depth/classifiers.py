@@ -17,13 +17,17 @@ from .._table import print_table
 
 SLEEPERS, WINDOWS_EACH, TESTS, REPEATS = 6, 24, 50, 100
 FLIPPED = (0, 0.1, 0.2, 0.3, 0.4)
-LINEAR = [{"kernel": "linear", "C": c} for c in (1, 0.1, 10)]
-RBF = [{"kernel": "rbf", "C": c, "gamma": g} for c, g in product((1, 10), (0.5, 0.1, 0.02))]
+Choices = list[dict[str, object]]
+
+LINEAR: Choices = [{"kernel": "linear", "C": c} for c in (1, 0.1, 10)]
+RBF: Choices = [
+    {"kernel": "rbf", "C": c, "gamma": g} for c, g in product((1, 10), (0.5, 0.1, 0.02))
+]
 
 
 def windows(seed: int) -> tuple[Floats, Floats]:
     """Adults whose windows are normal, or else shallow, obstructed or still."""
-    variances, labels = [], []
+    variances, labels = list[Floats](), list[float]()
     for sleeper in range(seed, seed + SLEEPERS):
         random = np.random.default_rng([sleeper, 96])
         size, tilt = random.uniform(5, 8), random.uniform(0, 35)
@@ -52,7 +56,7 @@ def windows(seed: int) -> tuple[Floats, Floats]:
     return np.array(variances), np.array(labels)
 
 
-def _svm(choices: list[dict[str, object]], known: Floats, labels: Floats, new: Floats) -> Floats:
+def _svm(choices: Choices, known: Floats, labels: Floats, new: Floats) -> Floats:
     """With the choice that does best in three folds of the training set."""
 
     def predict(choice: dict[str, object], x: Floats, y: Floats, at: Floats) -> Floats:

@@ -12,7 +12,7 @@ from apnea_edge.sim.depth_sensor import EDGE_MM
 from apnea_edge.vision.depth.denoise import denoised
 
 from .._table import print_table
-from . import mannequin_frames
+from . import BED_MM, mannequin_frames
 
 AROUND = np.ones((3, 3), np.uint8)
 
@@ -55,7 +55,7 @@ def _spans(frame: Pixels) -> Floats:
 def sharpness(frames: Pixels, raw: Pixels, least_mm: float = 10) -> float:
     """The steps at the edges of the raw frames, as a share of what they were."""
     scene = np.median(raw, axis=0)
-    whole = cv2.erode((raw > 0).all(axis=0).view(np.uint8), AROUND) > 0
+    whole = cv2.erode(raw.min(axis=0), AROUND) > 0
     edges = whole & (_spans(scene) > least_mm) & (_spans(scene) < 10 * EDGE_MM)
     return float(np.mean([(_spans(each)[edges] / _spans(scene)[edges]).mean() for each in frames]))
 
@@ -78,14 +78,16 @@ def simulated(seed: int, fps: float, rate_bpm: float) -> tuple[Pixels, Floats]:
 
 def report(seed: int) -> None:
     raw, scenes = mannequin_frames(), [simulated(seed, 30, 40), simulated(seed + 1, 10, 60)]
-    always_read = (raw > 0).all(axis=0)
-    header = ["Filter", "Flicker, mm²", "With holes, mm²", "Edge steps"]
+    always_read = raw.min(axis=0) > 0
+    on_bed = always_read & (raw.max(axis=0) < BED_MM)
+    header = ["Filter", "Flicker on the bed", "In the room", "With holes", "Edge steps"]
     header += ["Breathing, 40/min at 30 frames/s", "60/min at 10 frames/s"]
 
     def row(name: str) -> list[object]:
         real = FILTERS[name](raw)
         kept = [f"{breathing_kept(FILTERS[name](noisy), true):.0%}" for noisy, true in scenes]
-        energies = f"{flicker(real, always_read):.2f}", f"{flicker(real):.0f}"
+        energies = [f"{flicker(real, where):.2f}" for where in (on_bed, always_read)]
+        energies.append(f"{flicker(real):.0f}")
         return [name, *energies, f"{sharpness(real, raw):.1%}", *kept]
 
     print_table(header, map(row, FILTERS))

@@ -1,22 +1,29 @@
 """A real sensor's faults on a still mannequin, beside the simulator's."""
 
+import warnings
+from typing import Any
+
 import cv2
 import numpy as np
 
-from apnea_edge._signals import Pixels
+from apnea_edge._signals import Floats, Pixels
 from apnea_edge.sim.depth_crib import DepthCrib
 from apnea_edge.sim.depth_sensor import EDGE_MM
 
 from .._table import print_table
-from . import mannequin_frames
+from . import BED_MM, mannequin_frames
 
-BED_MM = 700  # the room behind is farther
 AROUND = np.ones((3, 3), np.uint8)
 
 
+def _median(readings: Floats) -> Floats:
+    with warnings.catch_warnings(action="ignore"):  # of pixels that never read
+        return np.asarray(np.nanmedian(readings, axis=0))
+
+
 def faults(frames: Pixels) -> dict[str, str]:
-    readings = np.ma.masked_equal(frames, 0).astype(np.float32)
-    middle = np.ma.median(readings, axis=0).astype(np.float32)
+    readings: Any = np.ma.masked_equal(frames, 0).astype(np.float32)
+    middle = np.ma.masked_invalid(_median(readings.filled(np.nan)))
     errors, holes, dead = readings - middle, frames == 0, np.ma.getmaskarray(middle)
     span = cv2.dilate(middle.filled(0), AROUND) - cv2.erode(middle.filled(np.inf), AROUND)
     near = middle.filled(np.inf) < BED_MM
