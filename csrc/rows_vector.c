@@ -181,6 +181,7 @@ VECTOR void moments(ae_tile_row row, ae_moments *out, int x, int end) {
     enum { TILES = LANES / AE_TILE };
     for (; x + TILES <= end; x += TILES, out += TILES) {
         i16v term[AE_TILE][AE_TERMS];
+#pragma GCC unroll 8
         for (int dy = 0; dy < AE_TILE; dy++) {
             ptrdiff_t at = dy * row.stride + x * AE_TILE;
             term[dy][AE_ONE] = all16(1);

@@ -1,6 +1,8 @@
 """The one place where the parts of a live monitor are put together."""
 
+from collections.abc import Sequence
 from pathlib import Path
+from types import ModuleType
 
 from ..config import Settings
 from . import (
@@ -36,10 +38,15 @@ PARTS = (
 )
 
 
-def build(settings: Settings, state_dir: Path, loop: Loop | None = None) -> Service:
+def build(
+    settings: Settings,
+    state_dir: Path,
+    loop: Loop | None = None,
+    parts: Sequence[ModuleType] = PARTS,
+) -> Service:
     service = Service(settings, state_dir, loop or Loop(), Pipeline(settings))
     try:
-        for part in PARTS:
+        for part in parts:
             part.attach(service)
     except BaseException:
         service.resources.close()

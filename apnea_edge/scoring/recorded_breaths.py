@@ -12,7 +12,7 @@ from numpy.lib.stride_tricks import sliding_window_view
 from .._signals import TICK_HZ, Floats, Mask
 from ..config import Profile
 from ..vision.rhythm import turning_points
-from .breaths import DEPTH_SHARE, NOISE_FACTOR
+from .breaths import DEPTH_SHARE, PLAIN
 from .recorded_rhythm import ROUNDING, survey
 from .waves import convolve, low_pass, runs
 
@@ -41,8 +41,8 @@ def find_breathing(effort: Floats, profile: Profile) -> Breathing:
     # Only a rhythm teaches the depth, so a pause cannot wear it down.
     depth = np.interp(ticks, rhythm_ticks, _steadied(depths))
     noise = np.interp(ticks, noise_ticks, _steadied(noises)) * np.linalg.norm(bell)
-    observed = present & (depth > 1.5 * NOISE_FACTOR * noise)
-    needed = np.maximum(DEPTH_SHARE * depth, NOISE_FACTOR * noise)
+    observed = present & (depth > 1.5 * PLAIN * noise)
+    needed = np.maximum(DEPTH_SHARE * depth, PLAIN * noise)
     peaks = _peaks(np.cumsum(np.diff(wave, prepend=wave[0]) / needed), period, profile)
     peaks = peaks[observed[peaks]]
     between = observed.copy()

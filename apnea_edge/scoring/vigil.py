@@ -89,11 +89,10 @@ class Vigil:
         events: list[Event] = []
         if seen.found:
             self.detector.restart(seen.found)
-        for sample in seen.samples:
-            at = self.detector.add(sample)
+        for at in [at for sample in seen.samples for at in self.detector.add(sample)]:
             # A chest just found brings its past, some of which may be known already.
             spacing = 0.6 * self.detector.period_s if seen.found else 0
-            if at is not None and at > max(self._breath_at + spacing, 0):
+            if at > max(self._breath_at + spacing, 0):
                 events += self._breathe(at)
         if seen.moved_at is not None and seen.moved_at > self._still.since:
             events += self._end_pause(seen.moved_at)

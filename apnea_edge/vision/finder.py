@@ -18,7 +18,7 @@ MIN_TEXTURE = 12  # a blanker tile shows only what the codec makes up
 MIN_SNR = 7  # depth over noise
 MAX_DOUBT = 1.5
 MAX_RESTLESSNESS = 1.5
-MIN_SAMENESS = 0.6
+MIN_SAMENESS, CLEAR_SNR = 0.6, 16  # noise alone makes a fainter pattern differ from itself
 
 
 class Candidate(NamedTuple):
@@ -60,7 +60,7 @@ def _sameness(tracker: Tracker, wave: Floats, steps: Floats) -> float:
     strokes, fits = positions[lag:] - positions[:-lag], wave[lag:] - wave[:-lag]
     half = np.searchsorted(np.cumsum(fits**2), fits @ fits / 2)
     early, late = (
-        (np.tensordot(fits[part], strokes[part], 1) / np.hypot(*source.pattern)).ravel()
+        (np.tensordot(fits[part], strokes[part], 1) / np.sqrt(source.noise)).ravel()
         for part in (slice(half), slice(half, None))
     )
     return float(early @ late / (np.linalg.norm(early) * np.linalg.norm(late) + 1e-9))
@@ -83,8 +83,9 @@ class Finder:
         fastest = 1.2 * ticks / TICK_HZ / self._profile.shortest_breath_s
         last = max(round(2 * min(fastest, 7 * slowest)), first + 10)
         spectra = np.tensordot(_spectrum(ticks, first, last), steps, 1)
-        found = []
-        for source, tone in sources(spectra, self._motion.texture > MIN_TEXTURE, within):
+        usable = (self._motion.texture > MIN_TEXTURE) & ~self._motion.keyframes.jumpy
+        central, found = 1 - 0.3 * (grid.places(usable.shape) ** 2).sum(axis=0), []
+        for source, tone in sources(spectra, usable, within * central):
             candidate = self.judge(
                 source, steps, 2 * ticks / (first + tone), ticks / slowest, cycles
             )
@@ -113,12 +114,12 @@ class Finder:
             return None
         if self._restlessness(tracker, wave, steps) > MAX_RESTLESSNESS:
             return None
-        if _sameness(tracker, wave, steps) < MIN_SAMENESS:
+        if _sameness(tracker, wave, steps) < MIN_SAMENESS * min(snr / CLEAR_SNR, 1):
             return None
         # A chest rests longer empty than full, and rises toward the top of the picture.
-        skew = float(np.mean(wave**3) / wave.std() ** 3)
+        skew = float(np.mean(np.clip(wave / wave.std(), -2, 2) ** 3))
         upward = -float((shifts[1] * tracker.weight).sum() / (sizes * tracker.weight).sum())
-        if skew + 0.3 * upward < 0:
+        if skew + 0.4 * upward < 0:
             source.pattern[:] *= -1
         # Hints only rank: if they could admit, a wrong box would make a curtain breathe.
         hinted = tracker.weight[self.hint].sum() + tracker.weight[self.template].sum() / 2

@@ -22,7 +22,7 @@ FIRST_CYCLES, AGAIN_CYCLES = 3.5, 2  # a known sleeper needs less proof
 SURE_SNR = 16  # a fainter source must go on breathing after it was picked
 TRIAL_CYCLES = 1.5
 NEW_TEXTURE = 0.6  # as a logarithm
-CLEARLY_BETTER = 0.3  # in doubt
+LIKELY, CLEARLY_BETTER = 0.9, 0.3  # in doubt
 
 
 class Trial(NamedTuple):
@@ -145,19 +145,27 @@ class Lock:
             weight = new.tracker.weight
             if weight[self._scene.foreign].sum() > 0.2 or weight[self._scene.habitual].sum() > 0.5:
                 continue
-            if self.chest is None or self._succeeds(new, self.chest):
+            if self._succeeds(new, self.chest) if self.chest else self._may_be_first(new):
                 return new
         return None
+
+    def _may_be_first(self, new: Candidate) -> bool:
+        """A quick curtain shows its rhythm before a slow chest can, so an unlikely source waits."""
+        waited_s = len(self._history) / TICK_HZ
+        return new.doubt < LIKELY or waited_s > 2.3 * self._profile.longest_breath_s
 
     def _succeeds(self, new: Candidate, old: Candidate) -> bool:
         """Is this the same sleeper? In a pause, faint things that were always there stand out."""
         within = new.tracker.weight[self._where(settled=False)].sum() > 0.7
         if self._moved:
             return bool(within and new.snr > min(old.snr / 2, 14))
-        if self.breathing:
-            return bool(within and new.snr > old.snr / 2) or new.doubt < old.doubt - CLEARLY_BETTER
-        covers = old.tracker.weight[grid.grown(new.tracker.source.tiles)].sum() > 0.4
-        return bool(within and covers and new.snr > old.snr / 2 and new.pixels > 0.4 * old.pixels)
+        if self.breathing and new.doubt < old.doubt - CLEARLY_BETTER:
+            return True
+        covers = old.tracker.weight[grid.grown(new.tracker.source.tiles)].sum()
+        slower = new.tracker.rhythm.period_s / old.tracker.rhythm.period_s
+        more_of_it = covers > 0.7 and 0.7 < slower < 1.4 and new.pixels < 3 * old.pixels
+        as_strong = new.snr > old.snr / 2 and new.pixels > 0.4 * old.pixels
+        return bool(as_strong and (more_of_it or (within and covers > 0.4)))
 
     def _refitted(self, found: Candidate, steps: Floats) -> bool:
         """Take up a fresh pattern of the same breathing, without a seam in its effort."""

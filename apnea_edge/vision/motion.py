@@ -11,11 +11,13 @@ from ..config import Profile
 from ..errors import InputError
 from ..kernels import TileShift
 from .bands import Bands
+from .keyframes import Keyframes
 from .shake import Shake
 
 MIN_SIDES, MAX_SIDES = (120, 160), (1088, 1920)
 MAX_WORKING_PIXELS = 140_000
 REFRESH_TICKS = 5  # textures and weights change slowly
+WARM_TICKS = 2
 DAMPING = 0.25  # what the kernel adds to each texture
 
 
@@ -42,6 +44,7 @@ class TileMotion:
         self.step: Floats = np.zeros((2, *self.shape), np.float32)
         self.position: Floats = np.zeros_like(self.step)  # steps summed, with a leak
         self.shake, self._bands = Shake(self.shape, self.leak), Bands()
+        self.keyframes = Keyframes(self.shape)
         self._ticks = self._settled = 0
 
     @property
@@ -63,6 +66,9 @@ class TileMotion:
         self._ticks, self._settled = self._ticks + 1, self._settled + 1
 
         raw = applied(self.root, self.kernel.fields[:2] * np.float32(1 / 65536))
+        if self._ticks <= WARM_TICKS:  # until then the reference shares the pictures' noise
+            raw[:] = 0
+        self.keyframes.note(self.residual, raw)
         self.step = self.shake.removed(raw)
         self.position = self.leak * self.position + self.step
 

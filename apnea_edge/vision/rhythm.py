@@ -5,6 +5,8 @@ import numpy as np
 from .._signals import TICK_HZ, Floats, Rhythm
 from ..config import Profile
 
+REPEATS = 0.2  # the least correlation of a wave with itself, one period later
+
 
 def turning_points(wave: Floats, swing: float) -> list[int]:
     """Alternate peaks and troughs, each left by at least `swing`."""
@@ -40,5 +42,7 @@ def rhythm_of(wave: Floats, profile: Profile, cycles: float) -> Rhythm | None:
     alike = np.abs(np.log(strokes / depth)) < 0.7
     in_band = 0.92 * profile.shortest_breath_s <= period <= 1.08 * profile.longest_breath_s
     ongoing = (len(wave) - turns[-1]) / TICK_HZ < 1.2 * period
-    steady = min(even.mean(), alike.mean()) >= 0.75
+    lag = max(round(period * TICK_HZ), 1)
+    repeats = wave[lag:] @ wave[:-lag] > REPEATS * (wave @ wave) * (1 - lag / len(wave))
+    steady = repeats and min(even.mean(), alike.mean()) >= 0.75
     return Rhythm(depth, period) if in_band and ongoing and steady else None

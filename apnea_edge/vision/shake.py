@@ -10,7 +10,7 @@ from . import grid
 
 SUSPECT_PX = 0.04  # a step of the camera this large is checked at once
 SURE = 5  # the squared size of a shake, over its noise, from which it is believed
-DISSENT = 0.25  # tiles that it makes less still, for each that it makes more so
+CONSENT = 0.3  # from -1 if every tile stands still, to 1 if every tile goes along
 SHAKE_LEFT = 0.04  # the share that may survive its removal
 
 
@@ -25,6 +25,7 @@ class Shake:
         self._leak = leak
         self._unrest = np.ones(shape, np.float32)
         self._gain = np.zeros(shape, np.float32)  # in stillness, from removing the shake
+        self._promised = np.zeros_like(self._gain)
         self._raw = np.zeros((2, *shape), np.float32)  # positions, with the shake left in
         self._camera = np.zeros(6, np.float32)  # its position
         self._power = self._proof = 0.0
@@ -72,6 +73,7 @@ class Shake:
         unrest, floor = np.maximum(unrest, grid.blurred(unrest)), self.noise * self._boldness
         weight = 1 / (floor + unrest * (1 + unrest / (2 * floor)))
         weight[self.own] *= 0.01
+        self._say = weight * floor
         weighted = (self._to_tiles.reshape(6, 2, -1) * weight.ravel()).reshape(6, -1)
         self._normal = weighted @ self._to_tiles.T + np.eye(6, dtype=np.float32)
         self._to_camera = np.linalg.inv(self._normal) @ weighted
@@ -82,8 +84,10 @@ class Shake:
         self._proof += (proof - self._proof) * (0.3 if proof > 3 * self._proof + SURE else 0.05)
         if self._proof <= SURE:
             return 0
-        gain = _energy(self._raw) - _energy(self._raw - self._on_tiles(self._camera))
-        self._gain += 0.1 * (gain - self._gain)
-        better = np.count_nonzero(self._gain > self.noise / 4)
-        worse = np.count_nonzero(self._gain < -self.noise / 4)
-        return 0 if worse > DISSENT * better else 1 - (SURE / self._proof) ** 2
+        # Each tile votes by how much stiller it gets, against how much a true shake would give.
+        shaken = self._on_tiles(self._camera)
+        self._gain += 0.1 * (_energy(self._raw) - _energy(self._raw - shaken) - self._gain)
+        self._promised += 0.1 * (_energy(shaken) - self._promised)
+        votes = np.vdot(self._say, self._gain.clip(-self.noise, self.noise))
+        consent = float(votes / (np.vdot(self._say, np.minimum(self._promised, self.noise)) + 1e-6))
+        return min(max(5 * (consent - CONSENT), 0), 1) * (1 - (SURE / self._proof) ** 2)

@@ -54,7 +54,7 @@ def _smoothness(pattern: Floats, tiles: Mask) -> float:
 
 
 def _widened(tiles: Mask, pattern: Floats) -> Mask:
-    """With the tiles around that are too faint to prove themselves, but go with their neighbours."""
+    """With the tiles around that are too faint alone, but go with their neighbours."""
     around = np.array([grid.blurred(each) for each in pattern]) - pattern / 9
     return np.asarray(tiles | grid.grown(tiles) & ((around * pattern).sum(axis=0) > 0.015))
 
@@ -76,17 +76,18 @@ def _main_wave(series: Floats) -> Floats:
     return np.asarray(wave / np.linalg.norm(wave))
 
 
-def sources(spectra: Floats, usable: Mask, within: Mask) -> Iterator[tuple[Source, int]]:
+def sources(spectra: Floats, usable: Mask, odds: Floats) -> Iterator[tuple[Source, int]]:
     """Search the tiles' spectra, which are shaped (frequency, 2, rows, columns).
 
-    Each source starts `within` that mask, and comes with the bin in which it is strongest.
+    Seeds are tried in the order of their promise times their `odds`. Each source comes with
+    the bin in which it is strongest.
     """
     bins, shape = len(spectra), spectra.shape[2:]
     size = np.sqrt(np.einsum("fdij,fdij->ij", spectra, spectra) + 1e-3)
     unit = spectra * (usable / size)
     flat = unit.reshape(bins, -1)
     promise, tone = _promise(unit)
-    promise *= within
+    promise *= odds
     chance = 1.5 * (1 - 0.03 ** (1 / (bins - 1)))  # a share of a still tile seldom explained
 
     for _ in range(MAX_SEEDS):

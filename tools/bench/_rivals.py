@@ -31,6 +31,14 @@ def edge_chains(first: Pixels) -> dict[str, Job]:
     }
 
 
+def sparse_chain(first: Pixels) -> Job:
+    """Another job: fixed thresholds so high that Canny has few edges to follow."""
+    blurred, edges = np.empty_like(first), np.empty_like(first)
+    return lambda frame: cv2.moments(
+        cv2.Canny(cv2.GaussianBlur(frame, (5, 5), 1.4, blurred), 50, 150, edges)
+    )
+
+
 def plims(first: Pixels) -> dict[str, Job]:
     held, up, down = first.copy(), np.empty_like(first), np.empty_like(first)
     above, below = np.empty((2, *first.shape), bool)

@@ -23,3 +23,7 @@ def main() -> None:
         print(f"{name}: {ours:.0f} µs, {min(spent.values()) / ours:.1f}× the quickest of")
         for rival, time in spent.items():
             print(f"  {rival}: {time:.0f} µs")
+    sparse = medians({"sparse": _rivals.sparse_chain(first)}, clip)["sparse"]
+    print(
+        f"For scale, OpenCV's chain with thresholds of 50 and 150, not the paper's: {sparse:.0f} µs"
+    )

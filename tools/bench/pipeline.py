@@ -5,6 +5,7 @@ from itertools import count
 from statistics import fmean, median
 
 from apnea_edge import Monitor
+from apnea_edge.events import Summary
 
 from . import _rivals
 from ._timing import FPS, frames, microseconds
@@ -28,4 +29,5 @@ def main() -> None:
     summary, chain = monitor.finish()[-1], min(map(median, theirs.values()))
     print(f"Pipeline: {fmean(ours):.0f} µs a frame at {FPS} frames/s ({searching:.0f} µs at start)")
     print(f"  {chain / fmean(ours):.1f}× cheaper than OpenCV's edge chain, at {chain:.0f} µs")
-    print(f"  {summary}")
+    assert isinstance(summary, Summary)
+    print(f"  It read {summary.rate_bpm} breaths a minute, of 60.")

@@ -82,7 +82,7 @@ def _swinging(prop: Callable[..., Crib], late: bool) -> Callable[[Crib, Generato
 
 def _codec(lost: float) -> Callable[[Crib, Generator, float], Crib]:
     def add(crib: Crib, random: Generator, _at: float) -> Crib:
-        bits_a_pixel = spread(random, 0.08, 0.2)
+        bits_a_pixel = spread(random, 0.13, 0.3)  # `limits` goes lower
         kbps = round(bits_a_pixel * crib.size[0] * crib.size[1] * crib.fps / 1000)
         return crib.with_h264(kbps, float(random.choice([1, 2, 4])), lost)
 

@@ -64,7 +64,7 @@ def score(crib: Crib, events: Timeline) -> Counter[str]:
     held = [((cycle.start <= breaths) & (breaths < cycle.end)).sum() for cycle in crib.cycles]
     on_time = apnea is not None and 19 <= apnea - crib.last_breath_before(start) <= 21
     invented = len(events.breaths(between=(start + 0.3, end)))
-    return Counter(cycles=len(held), right=held.count(1), invented=invented, on_time=on_time)
+    return Counter(cycles=len(held), right=held.count(1), invented=invented, on_time=int(on_time))
 
 
 def rows(chosen: range, verbose: int, published: int) -> Iterator[list[object]]:

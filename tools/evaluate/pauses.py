@@ -39,11 +39,11 @@ def score(crib: Crib) -> Counter[str]:
     return Counter(
         pauses=1,
         seconds=round(end - start),
-        on_time=19 <= delays.get("apnea", 0) <= 22,
-        alarmed=any(delay <= 25 for name, delay in delays.items()),
+        on_time=int(19 <= delays.get("apnea", 0) <= 22),
+        alarmed=int(any(delay <= 25 for delay in delays.values())),
         invented=len(events.breaths(between=(start + 0.3, end))),
         cycles=len(crib.cycles),
-        right=sum(sum(c.start <= t < c.end for t in breaths) == 1 for c in crib.cycles),
+        right=[sum(c.start <= t < c.end for t in breaths) for c in crib.cycles].count(1),
     )
 
 
