@@ -6,6 +6,7 @@ from typing import TypeVar
 
 from apnea_edge.config import ProfileName, Settings
 from apnea_edge.events import Alarm, Breath, Event, State, Summary
+from apnea_edge.monitor import locating
 from apnea_edge.monitor.pipeline import Pipeline
 from apnea_edge.sim import Crib
 
@@ -40,4 +41,6 @@ class Timeline:
 
 
 def watch(crib: Crib, profile: ProfileName = "infant") -> Timeline:
-    return Timeline(Pipeline(Settings(profile=profile)).run(crib.frames()))
+    pipeline = Pipeline(Settings(profile=profile))
+    locating.add(pipeline)
+    return Timeline(pipeline.run(crib.frames()))

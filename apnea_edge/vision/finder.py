@@ -15,6 +15,7 @@ from .sources import Source, sources
 from .tracker import Tracker
 
 MIN_TEXTURE = 12  # a blanker tile shows only what the codec makes up
+MIN_AREA = 0.004  # of the frame
 MIN_SNR = 7  # depth over noise
 MAX_DOUBT = 1.5
 MAX_RESTLESSNESS = 1.5
@@ -98,6 +99,8 @@ class Finder:
     def judge(
         self, source: Source, steps: Floats, period_ticks: float, drift_ticks: float, cycles: float
     ) -> Candidate | None:
+        if source.tiles.mean() < MIN_AREA:
+            return None
         wave = source.wave(steps)
         wave = _running_mean(wave, period_ticks / 5) - _running_mean(wave, drift_ticks)
         rhythm = rhythm_of(wave, self._profile, cycles)
@@ -110,9 +113,10 @@ class Finder:
         sizes = np.hypot(*shifts)
         pixels = rhythm.depth * _weighted_quantile(sizes, tracker.weight, 0.8)
         snr, doubt = rhythm.depth / tracker.noise, self._doubt(tracker, pixels)
-        if snr < MIN_SNR or pixels < MIN_SNR * self._motion.shake.unsteady_px or doubt > MAX_DOUBT:
+        restlessness = max(self._restlessness(tracker, wave, steps), 0)
+        if doubt > MAX_DOUBT or restlessness > MAX_RESTLESSNESS:
             return None
-        if self._restlessness(tracker, wave, steps) > MAX_RESTLESSNESS:
+        if snr < MIN_SNR * (1 + doubt / 2) or pixels < MIN_SNR * self._motion.shake.unsteady_px:
             return None
         if _sameness(tracker, wave, steps) < MIN_SAMENESS * min(snr / CLEAR_SNR, 1):
             return None
@@ -123,7 +127,7 @@ class Finder:
             source.pattern[:] *= -1
         # Hints only rank: if they could admit, a wrong box would make a curtain breathe.
         hinted = tracker.weight[self.hint].sum() + tracker.weight[self.template].sum() / 2
-        doubt += 0.5 * (MIN_SNR / snr - float(hinted))
+        doubt += 0.5 * (MIN_SNR / snr + restlessness - float(hinted))
         return Candidate(tracker, pixels, doubt, drift_ticks)
 
     def _restlessness(self, tracker: Tracker, wave: Floats, steps: Floats) -> float:

@@ -2,6 +2,7 @@
 
 from collections import Counter
 from collections.abc import Callable, Iterator
+from itertools import pairwise
 
 import numpy as np
 
@@ -45,7 +46,7 @@ def _preterm(seed: int) -> Crib:
     start = np.random.default_rng(seed).uniform(times[0], times[-1] - BREATHING_S)
     peaks = peaks[(start < peaks) & (peaks < start + BREATHING_S)]
     at = np.searchsorted(times, peaks)
-    troughs = [a + int(np.argmin(effort[a:b])) for a, b in zip(at, at[1:], strict=False)]
+    troughs = [a + int(np.argmin(effort[a:b])) for a, b in pairwise(at)]
     depth = np.median(effort[at[1:]] - effort[troughs])
     played = (effort[troughs[0] : troughs[-1]] - np.median(effort[troughs])) / depth
     return _cast(seed, photo=True).follows(played, peaks=list(peaks[:] - times[troughs[0]]))

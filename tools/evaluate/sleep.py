@@ -55,7 +55,10 @@ def score(crib: Crib) -> tuple[Counter[str], list[float]]:
     for start, end in [*crib.stills, *((act.start, act.end) for act in crib.acts)]:
         calm[(start <= times) & (times < end)] = False
     rolls = [act.end for act in crib.acts if act.name == "roll"]
-    delays = [float(next(iter(times[shown & (times > end)]), np.inf)) - end for end in rolls]
+    delays = []
+    for end in rolls:
+        breath = next(iter(events.breaths(between=(end, np.inf))), np.inf)
+        delays.append(float(next(iter(times[shown & (times > breath)]), np.inf)) - end)
     alarms = [alarm.t for alarm in events.of(Alarm) if alarm.active]
     counts = Counter(
         ticks=len(times), calm=int(calm.sum()), shown=int(shown[calm].sum()), alarms=len(alarms)
