@@ -1,4 +1,4 @@
-"""The figures in docs/depth.md. Name the parts to run, or none for all."""
+"""The depth figures in docs/accuracy.md. Name the parts to run, or none for all."""
 
 import argparse
 from importlib import import_module
