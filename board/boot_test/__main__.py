@@ -26,6 +26,7 @@ SCRIBBLE = "while :; do dd if=/dev/zero of=scribble bs=64k count=64 conv=fsync s
 NEW_CARD = {
     "systemctl is-system-running --wait": "running",
     "hostname": "nursery",
+    "resolvectl query -4 nursery.local | grep -o -m1 10.0.2.15": "10.0.2.15",
     "date +%Z": "JST",
     "sudo touch /etc/x 2>&1 | grep -o Read-only": "Read-only",
     "[ $(df --output=size -m /var | tail -1) -gt 1600 ] && echo grown": "grown",
@@ -40,11 +41,14 @@ NEW_CARD = {
     " && echo 20000000 >pwm0/period && cat pwm0/period'": "20000000",
 }
 
+misses: list[str] = []
+
 
 def check(what: str, holds: object, seen: object = "") -> None:
+    """A boot is slow, so the test goes on after a miss."""
+    print(f"  ok      {what}" if holds else f"  FAILED  {what}: {seen}", flush=True)
     if not holds:
-        raise Failed(f"{what}: {seen}")
-    print(f"  ok  {what}", flush=True)
+        misses.append(what)
 
 
 class Nights:
@@ -96,28 +100,32 @@ class Nights:
         began = time.monotonic()
         self._guest.power_on()
         self._wait_for_breaths()
-        check(f"it monitors by itself, {time.monotonic() - began:.0f} s after power-on", True)
+        print(f"  breaths reach the hub, {time.monotonic() - began:.0f} s after power-on")
         versions = self._guest.run("sudo apnea-edge-card versions")
         running = [line[0] for line in versions.splitlines() if "running" in line]
         check(f"system {slot} runs", running == [slot], versions)
-        before, self._saved = self._saved, self._history()
+        before = self._saved
+        self._saved = self._guest.wait_for("this boot's breaths on the card", self._history, 5)
         check(
             f"the history is whole, with all {len(before)} earlier breaths", before <= self._saved
         )
 
     def _wait_for_breaths(self) -> None:
-        """Enough of a new run's for a batch to have been saved."""
+        """Those of a new run, not those that waited for the broker."""
         old = {each["run_id"] for each in self._hub.events("breath")}
         self._guest.wait_for(
             "breaths at the hub",
-            lambda: sum(each["run_id"] not in old for each in self._hub.events("breath")) >= 12,
+            lambda: sum(each["run_id"] not in old for each in self._hub.events("breath")) >= 6,
         )
 
-    def _history(self) -> set[tuple[str, int]]:
+    def _history(self) -> set[tuple[str, int]] | None:
+        """Every breath on the card, once the latest run has saved one."""
         said = self._guest.run(BREATHS)
-        if not said.startswith('["ok", ['):
-            raise Failed(f"the history is empty or damaged: {said}")
-        return {(run_id, seq) for run_id, seq in json.loads(said)[1:]}
+        if not said.startswith('["ok"'):
+            raise Failed(f"the history is damaged: {said}")
+        saved = {(run_id, seq) for run_id, seq in json.loads(said)[1:]}
+        latest = self._hub.events("breath")[-1]["run_id"]
+        return saved if any(run_id == latest for run_id, _ in saved) else None
 
     def _expect(self, command: str, words: str) -> None:
         with self._upgrade.open("rb") as upgrade:
@@ -126,7 +134,6 @@ class Nights:
 
     def _cut_during(self, command: str) -> None:
         guest = self._guest
-        self._saved |= self._history()
         with self._upgrade.open("rb") as upgrade:
             writer, before = guest.start(command, stdin=upgrade), guest.bytes_written()
             guest.wait_for("writes", lambda: guest.bytes_written() > before + 2e6, every_s=0.05)
@@ -184,10 +191,9 @@ def main(name: str) -> int:
         try:
             Nights(guest, hub, Path(f"{name}.upgrade")).run()
         except Failed as error:
-            print(f"FAILED  {error}")
-            return 1
-    print("The card passed.")
-    return 0
+            check("the test reaches its end", False, error)
+    print(f"{len(misses)} checks failed." if misses else "The card passed.")
+    return 1 if misses else 0
 
 
 if __name__ == "__main__":

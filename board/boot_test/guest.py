@@ -12,6 +12,13 @@ CARD_BYTES = 4 << 30  # QEMU wants a power of two
 BOOT_OFFSET = 4 << 20
 BROKER = "10.0.2.100:1883"  # as the guest sees it, inside QEMU's own network
 PATIENCE_S = 1800
+FOR_QEMU = (
+    "console=ttyS1 systemd.journald.forward_to_console=1 systemd.mask=serial-getty@ttyS1.service"
+    # Its watchdog has no timer, and resets the board the moment that it is armed.
+    " systemd.watchdog_sec=0"
+    # It has no GPU or radio, and cdc_subset would race cdc_ether for its network adapter.
+    " modprobe.blacklist=vchiq,hci_uart,cdc_subset"
+)
 
 Found = TypeVar("Found")
 
@@ -55,14 +62,12 @@ class Guest:
         for option, name in parts.items():
             (self._folder / name).write_bytes(self.card.read(slot + name))
             command += [option, str(self._folder / name)]
-        # QEMU's watchdog has no timer: it resets the board the moment that it is armed.
-        extra = "console=ttyS1 systemd.watchdog_sec=0 systemd.journald.forward_to_console=1"
         network = (
             f"user,id=net,restrict=on,ipv6=off,hostfwd=tcp:127.0.0.1:{self._port}-:22,"
             f"guestfwd=tcp:{BROKER}-cmd:socat - TCP:127.0.0.1:{self._broker_port}"
         )
         command += [
-            *("-append", f"{self.card.read(slot + 'cmdline.txt').decode().strip()} {extra}"),
+            *("-append", f"{self.card.read(slot + 'cmdline.txt').decode().strip()} {FOR_QEMU}"),
             *("-drive", f"file={self.card.path},if=sd,format=raw"),
             *("-netdev", network, "-device", "usb-net,netdev=net"),
             *("-serial", "null", "-serial", "stdio", "-monitor", "none"),

@@ -18,7 +18,7 @@ class Hub:
         self.port = free_port()
         self.heard: list[tuple[str, bytes]] = []
         passwords, config = folder / "passwords", folder / "mosquitto.conf"
-        subprocess.run(["mosquitto_passwd", "-bc", passwords, USER, PASSWORD], check=True)
+        subprocess.run(["mosquitto_passwd", "-c", "-b", passwords, USER, PASSWORD], check=True)
         config.write_text(
             f"user {folder.owner()}\nlistener {self.port} 127.0.0.1\n"
             f"password_file {passwords}\nlog_dest file {folder}/mosquitto.log\n"

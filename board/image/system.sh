@@ -27,6 +27,7 @@ add_files() {
     cp -r board/files/monitor/. board/files/card/. "$root"
     chmod 440 "$root/etc/sudoers.d/admin"
     echo "$version" >"$root/usr/lib/apnea-edge/version.txt"
+    mount -t proc proc "$root/proc"
     chroot "$root" systemd-sysusers
     rm -rf "$root"/etc/systemd/system/*.wants
     chroot "$root" systemctl --quiet preset-all
@@ -34,6 +35,7 @@ add_files() {
     chroot "$root" systemctl --quiet mask getty-static.service ldconfig.service \
         systemd-machine-id-commit.service systemd-remount-fs.service systemd-sysusers.service \
         systemd-update-done.service
+    umount "$root/proc"
 }
 
 # What differs from one Pi to the next lives outside the root.
@@ -42,6 +44,8 @@ link_settings() {
     ln -sf /run/apnea-edge/system/hostname /run/apnea-edge/system/localtime "$root/etc"
     ln -sf /run/systemd/resolve/stub-resolv.conf "$root/etc/resolv.conf"
     echo "127.0.0.1 localhost" >"$root/etc/hosts"
+    echo LANG=C.UTF-8 >"$root/etc/locale.conf"
+    ln -sf ../locale.conf "$root/etc/default/locale"
     : >"$root/etc/machine-id"
 }
 
