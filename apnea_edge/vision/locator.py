@@ -10,7 +10,8 @@ from ..events import Box
 
 WIDTH, HEIGHT = 192, 128  # what the network sees
 CELL = 16  # it gives a confidence and a box for each square of this side
-CONFIDENT = 0.9
+CONFIDENT = 0.5
+EVEN_ODDS = 2  # as a logit, since the loudest of many cells flatters
 MARGIN = 0.07  # on each side, as a share of the box: cutting the infant is the worse error
 
 
@@ -64,7 +65,7 @@ def sighting(cells: Floats) -> Sighting:
     margin = MARGIN * np.abs(agreed[2:] - agreed[:2])
     left, top = np.clip(agreed[:2] - margin, 0, 1).tolist()
     right, bottom = np.clip(agreed[2:] + margin, [left, top], 1).tolist()
-    confidence = float(1 + np.tanh(logits.max() / 2)) / 2
+    confidence = float(1 + np.tanh((logits.max() - EVEN_ODDS) / 2)) / 2
     return Sighting(confidence, (left, top, right - left, bottom - top))
 
 
