@@ -9,6 +9,7 @@ import subprocess
 import sys
 import time
 from contextlib import ExitStack
+from functools import partial
 from pathlib import Path
 
 from .guest import BROKER, Card, Failed, Guest
@@ -166,7 +167,7 @@ class Nights:
             self._guest.run(f'printf "{editor}" >editor && chmod +x editor')
             self._expect("sudo EDITOR=./editor apnea-edge-card edit", "last good settings")
             self._expect("sudo cat /boot/firmware/apnea-edge-error.txt", words)
-            alarm = self._guest.wait_for("`system` at the hub", lambda n=heard: self._told(n))
+            alarm = self._guest.wait_for("`system` at the hub", partial(self._told, heard))
             check(f"the hub hears {alarm!r}", words in alarm)
 
     def _told(self, since: int) -> str | None:

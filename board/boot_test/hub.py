@@ -16,7 +16,7 @@ USER, PASSWORD = "crib", "a secret for the broker"
 class Hub:
     def __init__(self, folder: Path) -> None:
         self.port = free_port()
-        self.heard: list[tuple[str, bytes]] = []
+        self.heard: list[tuple[str, bytes | bytearray]] = []
         passwords, config = folder / "passwords", folder / "mosquitto.conf"
         subprocess.run(["mosquitto_passwd", "-c", "-b", passwords, USER, PASSWORD], check=True)
         config.write_text(

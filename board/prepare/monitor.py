@@ -18,7 +18,7 @@ from apnea_edge.config import Settings
 from apnea_edge.errors import InputError
 from apnea_edge.settings_file import Table
 
-from .places import FILE, REASON_FILE, Places, read, writable, write
+from .places import FILE, REASON_FILE, Places, read, read_settings, writable, write
 
 CHOSEN = "settings.toml"
 LAST_GOOD = "last-good.toml"
@@ -77,7 +77,7 @@ def last_words(invocation: str) -> str:
 
 
 def _usable(places: Places, path: Path) -> str:
-    table = settings_file.read(path)
+    table = read_settings(path)
     table.pop("system", None)
     settings = settings_file.check(table, Settings, f"{path}: ")
     if "device_id" not in table:

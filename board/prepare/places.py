@@ -9,6 +9,9 @@ from contextlib import contextmanager
 from dataclasses import dataclass
 from pathlib import Path
 
+from apnea_edge import settings_file
+from apnea_edge.errors import InputError
+
 FILE = "apnea-edge.toml"
 REASON_FILE = "apnea-edge-error.txt"
 
@@ -48,6 +51,13 @@ def read(path: Path) -> str:
         return path.read_bytes().decode(errors="replace")
     except OSError:
         return ""
+
+
+def read_settings(path: Path) -> settings_file.Table:
+    """An empty file is a save that failed. It must not pass for a wish to drop every setting."""
+    if table := settings_file.read(path):
+        return table
+    raise InputError(f"{path}: the file is empty")
 
 
 def write(path: Path, content: str | bytes, mode: int = 0o600, owner: str | None = None) -> None:

@@ -19,7 +19,7 @@ from apnea_edge.config import Section
 from apnea_edge.errors import InputError
 from apnea_edge.settings_file import Table
 
-from .places import FILE, Places, write
+from .places import FILE, Places, read_settings, write
 
 LAST_GOOD = "last-good-system.toml"
 ZONES = Path("/usr/share/zoneinfo")
@@ -61,7 +61,7 @@ def prepare(places: Places) -> None:
 
 def _choose(places: Places) -> System:
     try:
-        table = settings_file.read(places.folder / FILE)
+        table = read_settings(places.folder / FILE)
     except InputError:
         places.fault("network", None)  # the monitor's half tells of a file that cannot be read
         return _fallback(places)[0]
@@ -78,7 +78,7 @@ def _choose(places: Places) -> System:
 
 def _fallback(places: Places) -> tuple[System, str]:
     try:
-        return _check(settings_file.read(places.kept / LAST_GOOD)), "its last good settings"
+        return _check(read_settings(places.kept / LAST_GOOD)), "its last good settings"
     except InputError:
         return System(), "its defaults"
 

@@ -24,6 +24,7 @@ BROKEN = {
     "64 KiB": b"#" * 100_000,
     "line 1": bytes(range(256)),
     "mqtt.ca_file": b'[mqtt]\nca_file = "gone.pem"\n',
+    "empty": b"",
     "no such file": None,
 }
 
@@ -76,7 +77,7 @@ def test_without_last_good_settings_it_runs_on_the_defaults(places, kept):
         places.keep("last-good.toml", kept)
     settings = start(places, "[mqtt")
     assert settings == Settings(device_id=settings.device_id)
-    assert "running on the" in reason(places)
+    assert "running on the defaults" in reason(places)
 
 
 def test_mending_the_file_clears_the_reason_and_the_fault(places):

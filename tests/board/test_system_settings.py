@@ -83,6 +83,13 @@ def test_a_file_that_is_not_toml_keeps_the_network_and_is_told_once(places):
     assert len((places.folder / "apnea-edge-error.txt").read_text().splitlines()) == 1
 
 
+def test_a_file_emptied_by_a_failed_save_keeps_the_network(places):
+    boot(places, GOOD)
+    (places.folder / "apnea-edge.toml").write_text("")
+    system.prepare(places)
+    assert (places.run / "system/hostname").read_text() == "nursery\n"
+
+
 @needs_ssh
 @pytest.mark.parametrize("kind", ["ed25519", "ecdsa", "rsa -b 1024"])
 def test_real_keys_are_taken(places, tmp_path, kind):
