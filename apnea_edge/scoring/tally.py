@@ -1,6 +1,7 @@
 """Counts for the severity windows and the summary, in memory that does not grow."""
 
 from collections import Counter
+from statistics import median
 
 from msgspec.structs import replace
 
@@ -50,12 +51,8 @@ class Tally:
         return [event]
 
     def summary(self, t: float) -> Summary:
-        rate, remaining = None, self._intervals_ms.total() / 2
-        for interval_ms, count in sorted(self._intervals_ms.items()):
-            remaining -= count
-            if remaining < 0:
-                rate = round(60_000 / interval_ms, 1)
-                break
+        intervals_ms = self._intervals_ms
+        rate = round(60_000 / median(intervals_ms.elements()), 1) if intervals_ms else None
         observed_s = min(round(self._observed_s, 1), t)
         summary = Summary(t, t, observed_s, self._breaths, rate, self._pauses)
         if not (self._with_vahi and observed_s):

@@ -14,7 +14,8 @@ from .tally import Tally
 SILENT_S = 20  # the longest that no sign of life may pass without an alarm
 GRACE_S = 30  # the same, after a start or a resume
 CAMERA_S = 4.55  # so that the alarm is out within 5 s of the last frame
-RESTLESS_S = 300
+RESTLESS_S = 300  # of movement with no breath
+AFTER_PAUSE_S = 40  # the same, if it began in a pause: it may be a toy that swings over the chest
 RECOVERY_BREATHS = 3
 STEADY_BREATHS = 8  # that end a standby
 REFIND_S = 10  # after movement, no breath is a search before it is a pause
@@ -28,7 +29,7 @@ class Vigil:
         self.state = State(-STATE_EVERY_S, "searching", None)
         self.standby = False
         self._profile, self._limits, self._tally = profile, limits, Tally(profile.name == "adult")
-        self._t = self._observed_to = self._fresh_at = 0.0
+        self._t = self._observed_to = self._fresh_at = self._restless_to = 0.0
         self._breath_at = float("-inf")
         self._intervals: deque[float] = deque(maxlen=8)
         self._in_a_row = 0
@@ -75,7 +76,7 @@ class Vigil:
 
     def _begin(self, t: float, grace_s: float) -> None:
         self._still, self._fresh_at = Stillness(t), t
-        self._grace_to, self._began_at = t + grace_s, t
+        self._grace_to, self._began_at, self._restless_to = t + grace_s, t, t + RESTLESS_S
 
     @property
     def _has_breathed(self) -> bool:
@@ -96,6 +97,8 @@ class Vigil:
                 events += self._breathe(at)
         if seen.moved_at is not None and seen.moved_at > self._still.since:
             events += self._end_pause(seen.moved_at)
+            if self._has_breathed and self._still.is_pause(self.detector.period_s):
+                self._restless_to = min(self._restless_to, seen.moved_at + AFTER_PAUSE_S)
             self._still = Stillness(seen.moved_at)
         if seen.movement and not self.standby:
             self._tally.movements[seen.movement.kind] += 1
@@ -110,7 +113,7 @@ class Vigil:
         if regular:
             self._intervals.append(interval)
         self._in_a_row = self._in_a_row + 1 if interval < self._limits.long_pause_s else 1
-        self._breath_at = at
+        self._breath_at, self._restless_to = at, at + RESTLESS_S
         if at > self._still.since:
             self._still = Stillness(at)
         interval_ms = round(1000 * interval) if seen_between else None
@@ -161,7 +164,7 @@ class Vigil:
         elif self._in_a_row >= RECOVERY_BREATHS:
             events += self.alarms.set("apnea", False, t)
         lost = quiet_s >= SILENT_S and t >= self._grace_to and "apnea" not in active
-        restless = quiet_s < SILENT_S and t - max(self._breath_at, self._began_at) >= RESTLESS_S
+        restless = quiet_s < SILENT_S and t >= self._restless_to
         raised = (lost or restless) and not self._absent
         if breathing:
             self._grace_to = t

@@ -26,16 +26,16 @@ class Activity:
         self._ticks, self._brightness = 0, 0.0
         self._calm: Mask = np.zeros(motion.shape, bool)
         self.picture: Pixels = np.zeros(motion.picture.shape, np.uint8)  # at a steady brightness
-        self.disturbed, self.light_jumped = self._calm, False
+        self.disturbed = self._calm
 
     def measure(self, limit_px: float) -> None:
         """Motion within `limit_px` could be breathing."""
         picture = self._motion.picture
         before, self._brightness = self._brightness, cv2.mean(picture)[0] / 16 + 1
-        self.light_jumped = before > 0 and abs(np.log(self._brightness / before)) > LIGHT_JUMP
+        light_jumped = before > 0 and abs(np.log(self._brightness / before)) > LIGHT_JUMP
         gain = min(MID_GREY / self._brightness, MAX_GAIN)
         cv2.convertScaleAbs(picture, self.picture, gain / 16)
-        if self._plim is None or self.light_jumped:
+        if self._plim is None or light_jumped:
             self._plim = Plim(self.picture, two_sided=True)
         self._ticks += 1
         if self._plim.update(self.picture, impression_step(self._ticks)) < ACTIVE_PIXELS:

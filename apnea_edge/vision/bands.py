@@ -11,12 +11,14 @@ from .._signals import Floats, Pixels
 from . import grid
 
 CELL_ROWS, CELLS_ACROSS = 4, 8
+LEFT_PX = 0.6  # for each unit of the light's curvature from cell to cell
 FAINTEST = 0.003  # of the light
 
 
 class Bands:
     def __init__(self) -> None:
         self._usual: Floats | None = None
+        self.unsteady_px = 0.0  # the noise that bands may still leave in a measurement
 
     def level(self, sums: Pixels, white: int) -> None:
         """Divide each row by its light, in place, if most rows change all the way across."""
@@ -32,8 +34,10 @@ class Bands:
         self._usual = self._usual + 0.03 * (cells - self._usual)
         light = (ratios[:, 3] + ratios[:, 4]) / 2
         light /= light.mean()
+        self.unsteady_px *= 0.95
         if grid.middle(abs(light - 1)) < max(FAINTEST, grid.middle(ratios[:, 5] - ratios[:, 2])):
             return
+        self.unsteady_px += 0.05 * LEFT_PX * grid.middle(abs(np.diff(light, 2)))
         smooth = cv2.blur(light[:, None], (1, 3), borderType=cv2.BORDER_REPLICATE)
         smooth = 2 * smooth - cv2.blur(smooth, (1, 3), borderType=cv2.BORDER_REPLICATE)
         each_row = cv2.resize(smooth, (1, rows * CELL_ROWS), interpolation=cv2.INTER_LINEAR)

@@ -8,7 +8,8 @@ import numpy as np
 
 from .._signals import TICK_HZ, Floats, Mask
 from ..config import Profile
-from . import grid
+from . import grid, impostors
+from .history import History
 from .motion import TileMotion
 from .rhythm import rhythm_of
 from .sources import Source, sources
@@ -49,29 +50,12 @@ def _running_mean(wave: Floats, ticks: float) -> Floats:
     return np.asarray(cv2.blur(wave[None], (int(ticks) | 1, 1))[0])
 
 
-def _weighted_quantile(values: Floats, weights: Floats, share: float) -> float:
-    order = np.argsort(values, axis=None)
-    return float(values.ravel()[order[np.searchsorted(weights.ravel()[order].cumsum(), share)]])
-
-
-def _sameness(tracker: Tracker, wave: Floats, steps: Floats) -> float:
-    """Do the same tiles carry the wave early and late? A thing that travels moves each in turn."""
-    lag, source = max(1, round(tracker.rhythm.period_s * TICK_HZ / 3)), tracker.source
-    positions = np.cumsum(source.select(steps), axis=0)
-    strokes, fits = positions[lag:] - positions[:-lag], wave[lag:] - wave[:-lag]
-    half = np.searchsorted(np.cumsum(fits**2), fits @ fits / 2)
-    early, late = (
-        (np.tensordot(fits[part], strokes[part], 1) / np.sqrt(source.noise)).ravel()
-        for part in (slice(half), slice(half, None))
-    )
-    return float(early @ late / (np.linalg.norm(early) * np.linalg.norm(late) + 1e-9))
-
-
 class Finder:
     def __init__(self, motion: TileMotion, profile: Profile) -> None:
         self._motion, self._profile = motion, profile
         share = 0.04 if profile.may_fill_frame else 0.012
         self.deepest_px = max(3, share * max(motion.picture.shape))
+        self.camera = History((2,), profile)  # its steps, kept in time with the tiles'
         self.hint: Mask = np.zeros(motion.shape, bool)  # where something else thinks the infant is
         self.template: Mask = self.hint  # where PLIM has seen breathing since the sleeper moved
 
@@ -111,14 +95,17 @@ class Finder:
         shifts[:, source.tiles] = source.pattern
         shifts = self._motion.in_pixels(shifts, floor=1)
         sizes = np.hypot(*shifts)
-        pixels = rhythm.depth * _weighted_quantile(sizes, tracker.weight, 0.8)
+        pixels = rhythm.depth * grid.weighted_quantile(sizes, tracker.weight, 0.8)
         snr, doubt = rhythm.depth / tracker.noise, self._doubt(tracker, pixels)
-        restlessness = max(self._restlessness(tracker, wave, steps), 0)
+        restlessness = impostors.restlessness(tracker, wave, steps, self._motion.shake.noise)
         if doubt > MAX_DOUBT or restlessness > MAX_RESTLESSNESS:
             return None
-        if snr < MIN_SNR * (1 + doubt / 2) or pixels < MIN_SNR * self._motion.shake.unsteady_px:
+        if snr < MIN_SNR * (1 + doubt / 2) or pixels < MIN_SNR * self._motion.unsteady_px:
             return None
-        if _sameness(tracker, wave, steps) < MIN_SAMENESS * min(snr / CLEAR_SNR, 1):
+        camera = self.camera.last(len(steps))
+        if impostors.is_left_by_shake(tracker, steps, camera, pixels, self._profile.may_fill_frame):
+            return None
+        if impostors.sameness(tracker, wave, steps) < MIN_SAMENESS * min(snr / CLEAR_SNR, 1):
             return None
         # A chest rests longer empty than full, and rises toward the top of the picture.
         skew = float(np.mean(np.clip(wave / wave.std(), -2, 2) ** 3))
@@ -130,15 +117,6 @@ class Finder:
         doubt += 0.5 * (MIN_SNR / snr + restlessness - float(hinted))
         return Candidate(tracker, pixels, doubt, drift_ticks)
 
-    def _restlessness(self, tracker: Tracker, wave: Floats, steps: Floats) -> float:
-        """What else these tiles do, beside the rhythm. A flame or a swaying mast does far more."""
-        source, line = tracker.source, np.linspace(-1, 1, len(steps), dtype=np.float32)
-        positions = np.cumsum(source.select(steps), axis=0) - wave[:, None, None] * source.pattern
-        creep = np.tensordot(line, positions, 1) ** 2 / (line @ line) / len(line)
-        other = (positions.var(axis=0) - creep).sum(axis=0) - 2 * self._motion.shake.noise
-        ratios = other / (wave.var() * (source.pattern**2).sum(axis=0))
-        return _weighted_quantile(ratios, tracker.weight[source.tiles], 0.5)
-
     def _doubt(self, tracker: Tracker, pixels: float) -> float:
         """People aim the camera at the sleeper, while curtains and visitors come in from the edge.
 
@@ -148,17 +126,8 @@ class Finder:
         off_centre = float(np.abs((grid.places(weight.shape) * weight).sum(axis=(1, 2))).max())
         at_edge = min(float(weight[grid.rim(weight.shape)].sum()) / 0.04, 1)
         place = (off_centre / 0.7) ** 2 + 0.8 * max(at_edge, tracker.source.reaches_edge)
-        place += 0.7 * self._rigidity(tracker) * min(off_centre / 0.5, 1)
+        place += 0.7 * impostors.rigidity(tracker, self._motion) * min(off_centre / 0.5, 1)
         if self.hint.any() and weight[grid.grown(self.hint)].sum() < 0.2:
             place += 0.5
         lenience = 0.5 if self._profile.may_fill_frame else 1
         return lenience * place + (pixels / self.deepest_px) ** 2
-
-    def _rigidity(self, tracker: Tracker) -> float:
-        """1 for a thing that swings as a whole, and 0 for one that swells."""
-        source = tracker.source
-        scale = np.sqrt(tracker.weight[source.tiles] / (source.pattern**2).sum(axis=0))
-        slides = (source.select(self._motion.root) * scale).reshape(2, -1)
-        along = slides @ (source.pattern * scale).ravel()
-        share = along @ np.linalg.solve(slides @ slides.T + 1e-6 * np.eye(2), along)
-        return float(np.clip((share - 0.85) / 0.08, 0, 1))

@@ -30,6 +30,12 @@ def middle(values: Floats) -> float:
     return float(np.partition(values, values.size // 2, axis=None)[values.size // 2])
 
 
+def weighted_quantile(values: Floats, weights: Floats, share: float) -> float:
+    """The weights sum to 1."""
+    order = np.argsort(values, axis=None)
+    return float(values.ravel()[order[np.searchsorted(weights.ravel()[order].cumsum(), share)]])
+
+
 @cache
 def rim(shape: tuple[int, ...]) -> Mask:
     mask = np.ones(shape, bool)

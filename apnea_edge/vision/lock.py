@@ -49,6 +49,7 @@ class Lock:
     def interrupt(self) -> None:
         """What the tiles did until now says nothing of what they will do."""
         self._history.clear()
+        self.finder.camera.clear()
         self._efforts.clear()
         self.breathing, self._moved, self._trials = False, True, []
         if self.chest:
@@ -65,6 +66,7 @@ class Lock:
     def follow(self, t: float, step: Floats) -> tuple[list[Sample], Rhythm | None]:
         """The chest's samples, and its rhythm if it was just found."""
         t -= self._history.lag_s
+        self.finder.camera.add(self._motion.shake.step * step.any())
         smooth, self._ticks = self._history.add(step), self._ticks + 1
         samples = [self._sample(self.chest, t, smooth)] if self.chest else []
         if self._ticks % SEARCH_TICKS:
@@ -76,10 +78,11 @@ class Lock:
         if found is None:
             return samples, None
         self.breathing = True
-        self._settle_on(found[0])
-        times = (t - np.arange(len(found[1]))[::-1] / TICK_HZ).tolist()
-        past = [self._sample(found[0], *each) for each in zip(times, found[1], strict=True)]
-        return past, found[0].tracker.rhythm
+        self._settle_on(found)
+        steps = self._history.last(len(self._history))
+        times = (t - np.arange(len(steps))[::-1] / TICK_HZ).tolist()
+        past = [self._sample(found, *each) for each in zip(times, steps, strict=True)]
+        return past, found.tracker.rhythm
 
     def _settle_on(self, chest: Candidate) -> None:
         self.chest, self._trials = chest, []
@@ -92,7 +95,7 @@ class Lock:
     def _sample(self, chest: Candidate, t: float, step: Floats) -> Sample:
         effort, noise = chest.tracker.follow(step)
         self._efforts.append(effort)
-        shaken = self._motion.shake.unsteady_px / chest.px_a_unit
+        shaken = self._motion.unsteady_px / chest.px_a_unit
         return Sample(t - chest.tracker.lag_s, effort, (noise**2 + shaken**2) ** 0.5)
 
     def _still_breathes(self, chest: Candidate, latest: Sample) -> bool:
@@ -100,8 +103,7 @@ class Lock:
         recent = list(self._efforts)[-round(1.5 * period_s * TICK_HZ) :]
         return max(recent) - min(recent) > max(0.4 * depth, 5 * latest.noise)
 
-    def _search(self) -> tuple[Candidate, Floats] | None:
-        """A new chest, with the steps that showed it."""
+    def _search(self) -> Candidate | None:
         settled = self.breathing and not self._moved
         if settled and self._ticks - self._reviewed < REVIEW_TICKS:
             return None
@@ -117,12 +119,12 @@ class Lock:
         if found is None or self._refitted(found, steps):
             return None
         if found.snr >= SURE_SNR:
-            return found, steps
+            return found
         wait = round(TRIAL_CYCLES * found.tracker.rhythm.period_s * TICK_HZ)
         self._trials.append(Trial(found, cycles, self._ticks - len(steps), self._ticks + wait))
         return None
 
-    def _passed_trial(self) -> tuple[Candidate, Floats] | None:
+    def _passed_trial(self) -> Candidate | None:
         due = [trial for trial in self._trials if trial.end <= self._ticks]
         self._trials = [trial for trial in self._trials if trial.end > self._ticks]
         for picked, cycles, start, _ in due:
@@ -131,7 +133,7 @@ class Lock:
                 picked.tracker.source, steps, period * TICK_HZ, picked.drift_ticks, cycles + 1
             )
             if again and self._choose([again]):
-                return again, steps
+                return again
         return None
 
     def _where(self, settled: bool) -> Mask:
@@ -157,6 +159,8 @@ class Lock:
     def _succeeds(self, new: Candidate, old: Candidate) -> bool:
         """Is this the same sleeper? In a pause, faint things that were always there stand out."""
         within = new.tracker.weight[self._where(settled=False)].sum() > 0.7
+        if new.doubt > old.doubt + CLEARLY_BETTER * (3 if self._moved else 1.5):
+            return False
         if self._moved:
             return bool(within and new.snr > min(old.snr / 2, 14))
         if self.breathing and new.doubt < old.doubt - CLEARLY_BETTER:

@@ -56,6 +56,11 @@ class TileMotion:
         """Each tile's squared change that neither shift nor light explains."""
         return np.asarray(self.kernel.fields[5] * np.float32(1 / 256))
 
+    @property
+    def unsteady_px(self) -> float:
+        """The noise that shake and bands may still leave in a measurement."""
+        return self.shake.unsteady_px + self._bands.unsteady_px
+
     def measure(self) -> None:
         self._bands.level(*self.kernel.gathered)
         self.kernel.measure()

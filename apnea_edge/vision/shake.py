@@ -12,6 +12,7 @@ SUSPECT_PX = 0.04  # a step of the camera this large is checked at once
 SURE = 5  # the squared size of a shake, over its noise, from which it is believed
 CONSENT = 0.3  # from -1 if every tile stands still, to 1 if every tile goes along
 SHAKE_LEFT = 0.04  # the share that may survive its removal
+SMEAR = 0.06  # and steeply more past a pixel, since a large shake smears the reference
 
 
 def _energy(vectors: Floats) -> Floats:
@@ -22,6 +23,7 @@ class Shake:
     def __init__(self, shape: tuple[int, ...], leak: float) -> None:
         self.own: Mask = np.zeros(shape, bool)  # tiles known to move by themselves
         self.noise = 1.0  # a still tile's mean squared position
+        self.step: Floats = np.zeros(2, np.float32)  # the camera's last, in pixels
         self._leak = leak
         self._unrest = np.ones(shape, np.float32)
         self._gain = np.zeros(shape, np.float32)  # in stillness, from removing the shake
@@ -33,7 +35,7 @@ class Shake:
     @property
     def unsteady_px(self) -> float:
         """The noise that shake may still leave in a measurement."""
-        return SHAKE_LEFT * float(self._power**0.5)
+        return SHAKE_LEFT * float(self._power**0.5) + SMEAR * self._power**2
 
     def forget(self) -> None:
         self._raw[:] = self._camera[:] = self._power = 0
@@ -56,6 +58,7 @@ class Shake:
             self._weigh(np.maximum(self._unrest, self._stray() / 3))
             moved = self._to_camera @ step.ravel()
         self._camera += moved
+        self.step = moved[:2]
         power = float(self._camera[:2] @ self._camera[:2])
         self._power += (power - self._power) * (0.5 if power > self._power else 0.1)
         trust = self._trust()

@@ -110,7 +110,7 @@ class VideoFrontEnd(FrontEnd):
         chest, scene = self.lock.chest, self._scene
         limit_px = max(self._least_px, 2.5 * chest.pixels) if chest else self.lock.finder.deepest_px
         self._activity.measure(limit_px)
-        if self._steering or not self._usable or self._activity.light_jumped:
+        if self._steering or not self._usable:
             self.motion.forget()
             return Sight.HIDDEN if self._usable else Sight.NOTHING
         weight = chest.tracker.weight if chest else self._no_chest

@@ -92,6 +92,10 @@ def test_five_minutes_of_movement_without_a_breath_raise_no_signal():
     assert night(("breathes", 6), ("moves", 305)).raised("no_signal") == approx(305, abs=1)
 
 
+def test_movement_that_begins_in_a_pause_is_trusted_for_less():
+    assert night(("breathes", 6), ("still", 8), ("moves", 45)).raised("no_signal") == approx(54)
+
+
 def test_a_chest_lost_in_noise_is_no_signal_and_not_apnea():
     assert night(("breathes", 6), ("noisy", 25)).alarms() == ["no_signal"]
 

@@ -23,6 +23,9 @@ DISTURBANCES = {
     "day/night switch": lambda night: night.with_day_and_night(24),
     "shaking mount": lambda night: night.with_shake(hz=0.9, px=1),
     "shake in the pause": lambda night: night.with_shake(hz=0.6, px=1, start=16),
+    "violent shake in the pause": lambda night: night.with_shake(hz=0.5, px=4, start=19),
+    "deep, narrow bands": lambda night: night.with_flicker(hz=0.6, depth=0.25, bands=5),
+    "large exposure steps": lambda night: night.with_hunting(hz=0.5, depth=0.25, stepped=True),
     "curtain": lambda night: night.with_curtain(hz=0.6),
     "curtain in the pause": lambda night: night.with_curtain(hz=1.2, px=8, start=15),
     "faint curtain in the pause": lambda night: night.with_curtain(px=1, start=15),
@@ -54,6 +57,11 @@ def test_a_doll_never_breathes(name):
     events = watch(DISTURBANCES[name](crib(1).pauses(31)))
     assert events.breaths() == []
     assert events.raised("no_signal") == approx(30, abs=0.2)
+
+
+@pytest.mark.parametrize(("hz", "px"), [(0.4, 1.2), (0.6, 2)])
+def test_bold_edges_do_not_breathe_at_twice_the_rate_of_a_shake(hz, px):
+    assert watch(Crib(size=(240, 180)).pauses(21).with_shake(hz, px)).breaths() == []
 
 
 def test_a_faint_curtain_is_not_taken_for_a_shaking_camera():

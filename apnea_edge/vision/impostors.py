@@ -1,0 +1,72 @@
+"""Measures that tell a chest from other things that move in rhythm."""
+
+import numpy as np
+
+from .._signals import TICK_HZ, Floats
+from . import grid
+from .motion import TileMotion
+from .tracker import Tracker
+
+MILD_SHAKE_PX = 1.4  # a larger one smears the reference
+SUBSTANTIAL_TILES = 12
+
+
+def _strokes(series: Floats, tracker: Tracker, share: float) -> Floats:
+    """Changes over a share of the period."""
+    lag = max(1, round(share * tracker.rhythm.period_s * TICK_HZ))
+    return np.asarray(series[lag:] - series[:-lag])
+
+
+def restlessness(tracker: Tracker, wave: Floats, steps: Floats, noise: float) -> float:
+    """What else these tiles do, beside the rhythm. A flame or a swaying mast does far more."""
+    source, line = tracker.source, np.linspace(-1, 1, len(steps), dtype=np.float32)
+    positions = np.cumsum(source.select(steps), axis=0) - wave[:, None, None] * source.pattern
+    creep = np.tensordot(line, positions, 1) ** 2 / (line @ line) / len(line)
+    other = (positions.var(axis=0) - creep).sum(axis=0) - 2 * noise
+    ratios = other / (wave.var() * (source.pattern**2).sum(axis=0))
+    return max(grid.weighted_quantile(ratios, tracker.weight[source.tiles], 0.5), 0)
+
+
+def sameness(tracker: Tracker, wave: Floats, steps: Floats) -> float:
+    """Do the same tiles carry the wave early and late? A thing that travels moves each in turn."""
+    source = tracker.source
+    tiles = _strokes(np.cumsum(source.select(steps), axis=0), tracker, 1 / 3)
+    fits = _strokes(wave, tracker, 1 / 3)
+    half = np.searchsorted(np.cumsum(fits**2), fits @ fits / 2)
+    early, late = (
+        (np.tensordot(fits[part], tiles[part], 1) / np.sqrt(source.noise)).ravel()
+        for part in (slice(half), slice(half, None))
+    )
+    return float(early @ late / (np.linalg.norm(early) * np.linalg.norm(late) + 1e-9))
+
+
+def is_left_by_shake(
+    tracker: Tracker, steps: Floats, camera: Floats, pixels: float, close_up: bool
+) -> bool:
+    """Does it keep time with the camera? Bold edges misread a shake, at its rate or twice that."""
+    path = np.cumsum(camera, axis=0)
+    path -= path.mean(axis=0)
+    shake = _strokes(np.column_stack([path, (path**2).sum(axis=1)]), tracker, 1 / 2)
+    wave = _strokes(tracker.source.wave(steps), tracker, 1 / 2)
+    swing_px = 2**0.5 * float(np.linalg.norm(shake[:, :2].std(axis=0)))
+    if pixels > 3 * swing_px or _explained(wave, shake) < 0.6:
+        return False
+    # A chest may chance to keep its time, and an adult who fills the frame is taken for a shake.
+    substantial = pixels > 0.2 * swing_px and tracker.source.tiles.sum() >= SUBSTANTIAL_TILES
+    mild = close_up or swing_px < MILD_SHAKE_PX
+    return not (substantial and mild and _explained(wave, shake[:, :2]) > 0.4)
+
+
+def _explained(wave: Floats, causes: Floats) -> float:
+    fit = causes @ np.linalg.lstsq(causes, wave)[0]
+    return float(fit @ fit / (wave @ wave))
+
+
+def rigidity(tracker: Tracker, motion: TileMotion) -> float:
+    """1 for a thing that swings as a whole, and 0 for one that swells."""
+    source = tracker.source
+    scale = np.sqrt(tracker.weight[source.tiles] / (source.pattern**2).sum(axis=0))
+    slides = (source.select(motion.root) * scale).reshape(2, -1)
+    along = slides @ (source.pattern * scale).ravel()
+    share = along @ np.linalg.solve(slides @ slides.T + 1e-6 * np.eye(2), along)
+    return float(np.clip((share - 0.85) / 0.08, 0, 1))
