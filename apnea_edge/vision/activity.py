@@ -52,7 +52,7 @@ class Activity:
         small = cv2.resize(
             self._tiled(self.picture), (2 * columns, 2 * rows), interpolation=cv2.INTER_AREA
         )
-        return np.log(small + np.float32(20)).reshape(rows, 2, columns, 2)
+        return np.asarray(np.log(small + np.float32(20))).reshape(rows, 2, columns, 2)
 
     def _tiled(self, pixels: Pixels) -> Pixels:
         rows, columns = self._motion.shape

@@ -35,7 +35,7 @@ class Candidate(NamedTuple):
 
     @property
     def snr(self) -> float:
-        return self.tracker.rhythm.depth / self.tracker.noise
+        return float(self.tracker.rhythm.depth / self.tracker.noise)
 
 
 @lru_cache(maxsize=8)
@@ -103,7 +103,9 @@ class Finder:
         if snr < MIN_SNR * (1 + doubt / 2) or pixels < MIN_SNR * self._motion.unsteady_px:
             return None
         camera = self.camera.last(len(steps))
-        if impostors.is_left_by_shake(tracker, steps, camera, pixels, self._profile.may_fill_frame):
+        # An adult who fills the frame is itself taken for a shake, and far outdoes it.
+        largest = 0.15 if self._profile.may_fill_frame else 0.7
+        if impostors.is_left_by_shake(tracker, steps, camera, pixels, largest):
             return None
         if impostors.sameness(tracker, wave, steps) < MIN_SAMENESS * min(snr / CLEAR_SNR, 1):
             return None

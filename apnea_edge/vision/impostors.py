@@ -7,9 +7,6 @@ from . import grid
 from .motion import TileMotion
 from .tracker import Tracker
 
-MILD_SHAKE_PX = 1.4  # a larger one smears the reference
-SUBSTANTIAL_TILES = 12
-
 
 def _strokes(series: Floats, tracker: Tracker, share: float) -> Floats:
     """Changes over a share of the period."""
@@ -41,25 +38,20 @@ def sameness(tracker: Tracker, wave: Floats, steps: Floats) -> float:
 
 
 def is_left_by_shake(
-    tracker: Tracker, steps: Floats, camera: Floats, pixels: float, close_up: bool
+    tracker: Tracker, steps: Floats, camera: Floats, pixels: float, largest: float
 ) -> bool:
-    """Does it keep time with the camera? Bold edges misread a shake, at its rate or twice that."""
+    """Does it keep time with the camera? Bold edges misread a shake, at its rate or twice that.
+
+    `largest` is the most that they can make of it, as a share of its swing.
+    """
     path = np.cumsum(camera, axis=0)
     path -= path.mean(axis=0)
     shake = _strokes(np.column_stack([path, (path**2).sum(axis=1)]), tracker, 1 / 2)
     wave = _strokes(tracker.source.wave(steps), tracker, 1 / 2)
-    swing_px = 2**0.5 * float(np.linalg.norm(shake[:, :2].std(axis=0)))
-    if pixels > 3 * swing_px or _explained(wave, shake) < 0.6:
-        return False
-    # A chest may chance to keep its time, and an adult who fills the frame is taken for a shake.
-    substantial = pixels > 0.2 * swing_px and tracker.source.tiles.sum() >= SUBSTANTIAL_TILES
-    mild = close_up or swing_px < MILD_SHAKE_PX
-    return not (substantial and mild and _explained(wave, shake[:, :2]) > 0.4)
-
-
-def _explained(wave: Floats, causes: Floats) -> float:
-    fit = causes @ np.linalg.lstsq(causes, wave)[0]
-    return float(fit @ fit / (wave @ wave))
+    swing_px = 2 * float(np.linalg.norm(path, axis=1).max())
+    wave, shake = wave - wave.mean(), shake - shake.mean(axis=0)
+    fit = shake @ np.linalg.lstsq(shake, wave)[0]
+    return bool(pixels < largest * swing_px and fit @ fit > 0.5 * wave @ wave)
 
 
 def rigidity(tracker: Tracker, motion: TileMotion) -> float:

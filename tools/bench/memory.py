@@ -31,7 +31,7 @@ def resident_mb(process: int | str = "self", field: str = "VmRSS") -> float:
 def live(folder: Path, port: int) -> None:
     """The real command on 720p H.264, with the locator, a broker, history and an oximeter port."""
     raw = Crib(size=(1280, 720), fps=24, motion_px=2).breathes(6).save(folder / "raw.mkv")
-    encode = ["ffmpeg", "-v", "error", "-stream_loop", "9", "-i", raw, "-preset", "ultrafast"]
+    encode = ["ffmpeg", "-v", "error", "-stream_loop", "9", "-i", str(raw), "-preset", "ultrafast"]
     subprocess.run(
         [*encode, "-pix_fmt", "yuv420p", "-crf", "26", video := folder / "crib.mp4"], check=True
     )
@@ -68,7 +68,8 @@ def events_of_a_minute(t: float) -> Iterator[Event]:
 def hurried(folder: Path, port: int, hours: int, video: bool) -> list[float]:
     """Memory after each eighth of the time, on a clock that runs as fast as the work allows."""
     night = Crib(size=(160, 120), fps=8).breathes(90).kicks().breathes(20).pauses(24).breathes(60)
-    clip, now, sizes = [frame.pixels for frame in night.frames()], 0.0, []
+    clip, now = [frame.pixels for frame in night.frames()], 0.0
+    sizes: list[float] = []
     settings = Settings(mqtt=MqttSettings(url=f"mqtt://{HOST}:{port}"))
     service = build(
         settings, folder, Loop(lambda: now), [part for part in PARTS if part is not sources]

@@ -57,7 +57,7 @@ def nursery(seed: int, **fixed: Any) -> tuple[Crib, Generator]:
     """A drawn infant, in a drawn room or on a photo."""
     random = np.random.default_rng([seed, 99])
     size = SIZES[random.integers(len(SIZES))]
-    chosen = {
+    chosen: dict[str, Any] = {
         "size": size,
         "fps": float(random.choice([10, 10, 12, 15])),
         "rate_bpm": spread(random, 24, 70),

@@ -21,11 +21,8 @@ Truth = list[tuple[float, float, str]]
 def bed(seed: int) -> tuple[Crib, Truth]:
     """As in the paper, an apnea is known by the gasps that end it, and a deep breath is normal."""
     random = np.random.default_rng([seed, 97])
-    pose = Pose(
-        *random.uniform(0.46, 0.54, 2) * (320, 240),
-        random.uniform(200, 240),
-        random.uniform(-0.3, 0.3),
-    )
+    x, y = random.uniform(0.46, 0.54, 2) * (320, 240)
+    pose = Pose(x, y, random.uniform(200, 240), random.uniform(-0.3, 0.3))
     rate = random.uniform(12, 20)
     crib = Crib(seed, rate_bpm=rate, motion_px=spread(random, 1, 2.5), pose=pose).breathes(25)
     truth: Truth = []

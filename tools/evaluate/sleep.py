@@ -68,7 +68,8 @@ def score(crib: Crib) -> tuple[Counter[str], list[float]]:
 
 def main() -> None:
     chosen, given = seeds(40, minutes=15, verbose=0)
-    total, delays = Counter[str](), []
+    total: Counter[str] = Counter()
+    delays: list[float] = []
     for seed in chosen:
         counts, rolls = score(night(seed, given.minutes))
         total, delays = total + counts, delays + rolls
