@@ -1,4 +1,4 @@
-"""Small helpers for evenly sampled signals. NaN marks a sample that is missing."""
+"""Small operations on evenly sampled signals. NaN marks a sample that is missing."""
 
 import numpy as np
 
