@@ -25,7 +25,7 @@ def train_paper_models(cases: Sequence[Case], steps: int, work: Path) -> None:
     }
     for name, make, view in (
         ("spectrum", networks.small_darknet, networks.spectrum_of),
-        ("frame", networks.whole_frame, networks.flow_of),
+        ("frame", networks.whole_frame, networks.frame_of),
         ("branches", networks.TwoBranches, networks.crops_of),
     ):
         print(f"training the {name} network", flush=True)
@@ -52,7 +52,7 @@ def paper_methods(work: Path) -> dict[str, Method]:
         "Autocorrelation": partial(predicted, "peaks", baselines.autocorrelation_peaks),
         "Histogram of movements": partial(predicted, "histograms", baselines.mean_histogram),
         "2DFFT-CNN": partial(voted, "spectrum", networks.spectrum_of),
-        "3D-CNN": partial(voted, "frame", networks.flow_of),
+        "3D-CNN": partial(voted, "frame", networks.frame_of),
         "3D-CNN, chest and abdomen (marked)": marked,
         "3D-CNN, chest and abdomen (estimated)": partial(voted, "branches", networks.crops_of),
     }

@@ -98,6 +98,14 @@ def flow_of(case: Case) -> Floats:
     return np.asarray(np.clip(case.flow.astype(np.float32) / LARGEST_PX, -1, 1)).swapaxes(0, 1)
 
 
+def frame_of(case: Case) -> Floats:
+    """With blank tiles damped, as FlowNet's would be: their noise drowns a whole frame."""
+    flow = flow_of(case)
+    noise = np.median(abs(np.diff(flow, 2, axis=1)), axis=1, keepdims=True) + 1e-4
+    clean = np.median(noise) / 2
+    return np.asarray(np.tanh(flow / clean / 4) * np.minimum(clean / noise, 1) ** 2, np.float32)
+
+
 def crops_of(case: Case, marked: bool = False) -> Floats:
     centres = case.label.marks if marked else case.centres
     assert centres is not None

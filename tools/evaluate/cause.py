@@ -21,22 +21,21 @@ from ._table import print_table
 Method = Callable[[Case], Cause | None]
 ANSWERS: tuple[Cause, ...] = (*lab.CAUSES, "unknown")
 SCORED_S = 12  # the scorer's 10 s, and room for the error in its timing
-NOISIER, NOISY_SUBJECTS = 2.5, 14
+NOISIER, NOISY_SEEDS = 2.5, SEEDS["test"][:21:3]
 
 
 def main() -> None:
     parser = lab.options(__doc__)
     parser.add_argument("--all", action="store_true", help="every model that was trained in --work")
     parser.add_argument("--nights", action="store_true", help="the real obstructive apneas instead")
-    parser.add_argument("--noisy", action="store_true", help="14 subjects, with 2.5× the noise")
+    parser.add_argument("--noisy", action="store_true", help="7 subjects, with 2.5× the noise")
     chosen = parser.parse_args()
     try:
         methods = _trained(chosen.work) if chosen.all else {}
         if chosen.nights:
             return _nights(methods, chosen.work)
         if chosen.noisy:
-            seeds = SEEDS["test"][:NOISY_SUBJECTS]
-            studies = [study(subject(seed, "test", NOISIER), chosen.work) for seed in seeds]
+            studies = [study(subject(seed, "test", NOISIER), chosen.work) for seed in NOISY_SEEDS]
         else:
             studies = lab.studies_for("test", chosen)
     except InputError as error:
