@@ -12,16 +12,21 @@ from . import grid
 
 CELL_ROWS, CELLS_ACROSS = 4, 8
 LEFT_PX = 0.6  # for each unit of the light's curvature from cell to cell
+IDLE_TICKS = 3  # between looks, while there are no bands
 FAINTEST = 0.003  # of the light
 
 
 class Bands:
     def __init__(self) -> None:
         self._usual: Floats | None = None
+        self._ticks = 0
         self.unsteady_px = 0.0  # the noise that bands may still leave in a measurement
 
     def level(self, sums: Pixels, white: int) -> None:
         """Divide each row by its light, in place, if most rows change all the way across."""
+        self._ticks += 1
+        if self.unsteady_px < 1e-5 and self._ticks % IDLE_TICKS != 1:
+            return
         rows, width = len(sums) // CELL_ROWS, sums.shape[1] // CELLS_ACROSS * CELLS_ACROSS
         whole = sums[: rows * CELL_ROWS, :width]
         cells = cv2.resize(whole, (CELLS_ACROSS, rows), interpolation=cv2.INTER_AREA) + np.float32(
