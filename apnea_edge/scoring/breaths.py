@@ -15,7 +15,7 @@ DEPTH_SHARE = 0.18
 REMEMBERED = 15
 # Strokes over noise. The fainter a breath, the more its timing must speak for it.
 FAINT, PLAIN, CERTAIN = 4, 6, 10
-FAINT_RUN = 4  # faint breaths, in step, that prove each other after a pause
+FAINT_RUN, PLAIN_RUN = 5, 3  # breaths in step that prove each other after a pause
 
 
 class _Swing(NamedTuple):
@@ -89,7 +89,7 @@ class BreathDetector:
             in_step = run and 0.7 < (swing.peak_at - run[-1].peak_at) / self.period_s < 1.4
             run = [*run, swing] if in_step else [swing]
             plain = sum(each.snr > PLAIN for each in run)
-            proved = swing.snr > CERTAIN or plain >= 2 or len(run) >= FAINT_RUN
+            proved = swing.snr > CERTAIN or plain >= PLAIN_RUN or len(run) >= FAINT_RUN
         self._unproved = [] if proved else run
         return run if proved else []
 

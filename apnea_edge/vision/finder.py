@@ -27,7 +27,13 @@ class Candidate(NamedTuple):
     tracker: Tracker
     pixels: float  # the depth of a breath, in working pixels, where the chest moves most
     doubt: float  # how unlike a sleeper's chest its place and size are
+    hinted: float  # how far the locator and the template speak for it
     drift_ticks: float  # slower motion than this was ignored
+
+    @property
+    def rank(self) -> float:
+        """Lowest is best. Hints only rank, or a wrong box could make a curtain breathe."""
+        return self.doubt - self.hinted / 2
 
     @property
     def px_a_unit(self) -> float:
@@ -78,7 +84,7 @@ class Finder:
             luck = 2.8 * (1 + (2 * source.tiles.sum() / len(spectra)) ** 0.5)
             if candidate and candidate.snr > luck:
                 found.append(candidate)
-        return sorted(found, key=lambda candidate: candidate.doubt)
+        return sorted(found, key=lambda candidate: candidate.rank)
 
     def judge(
         self, source: Source, steps: Floats, period_ticks: float, drift_ticks: float, cycles: float
@@ -114,10 +120,9 @@ class Finder:
         upward = -float((shifts[1] * tracker.weight).sum() / (sizes * tracker.weight).sum())
         if skew + 0.4 * upward < 0:
             source.pattern[:] *= -1
-        # Hints only rank: if they could admit, a wrong box would make a curtain breathe.
         hinted = tracker.weight[self.hint].sum() + tracker.weight[self.template].sum() / 2
-        doubt += 0.5 * (MIN_SNR / snr + restlessness - float(hinted))
-        return Candidate(tracker, pixels, doubt, drift_ticks)
+        doubt += 0.5 * (MIN_SNR / snr + restlessness)
+        return Candidate(tracker, pixels, doubt, float(hinted), drift_ticks)
 
     def _doubt(self, tracker: Tracker, pixels: float) -> float:
         """People aim the camera at the sleeper, while curtains and visitors come in from the edge.

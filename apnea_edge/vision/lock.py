@@ -163,7 +163,7 @@ class Lock:
             return False
         if self._moved:
             return bool(within and new.snr > min(old.snr / 2, 14))
-        if self.breathing and new.doubt < old.doubt - CLEARLY_BETTER:
+        if self.breathing and new.rank < old.rank - CLEARLY_BETTER:
             return True
         covers = old.tracker.weight[grid.grown(new.tracker.source.tiles)].sum()
         slower = new.tracker.rhythm.period_s / old.tracker.rhythm.period_s

@@ -14,7 +14,7 @@ from . import grid
 
 LINGER_S = 0.45  # a tile stays disturbed this long
 CHEST_SHARE = 0.35  # of the chest, disturbed or covered, before it cannot be measured
-UPHEAVAL_SHARE = 0.6  # of the frame: the camera was moved or covered
+UPHEAVAL_SHARE = 0.45  # of the frame: the camera was moved or covered
 CHANGED = 0.2  # the sum of a tile's four changes in level, as logarithms
 HABIT_S = 8
 VISIT_S = 60  # what a visitor leaves lying is then part of the room
@@ -67,14 +67,16 @@ class Scene:
             change[:, 0, :, 0] + change[:, 0, :, 1] + change[:, 1, :, 0] + change[:, 1, :, 1]
             > CHANGED
         )
-        self._find_visitor(moving | grid.grown(self.foreign) & changed & (age < VISIT_S), chest)
+        self._find_visitor(
+            moving | grid.grown(self.foreign) & changed & (age < VISIT_S), changed, chest
+        )
         settled = ~(grid.grown(self.foreign) | recent)[:, None, :, None]
         self._calm = np.where(settled, now - grid.middle(now - self._calm), self._calm)
         self._stirring = bool(recent.any() or self.foreign.any())
 
         near = grid.grown(chest > 0, 2)
         own = grid.joined_to(moving & ~self.foreign, near)
-        if moving.mean() > UPHEAVAL_SHARE or chest[self.foreign].sum() > CHEST_SHARE:
+        if (moving & changed).mean() > UPHEAVAL_SHARE or chest[self.foreign].sum() > CHEST_SHARE:
             self._sight = Sight.HIDDEN
             self.swept |= moving | self.foreign
         elif chest[own].sum() > CHEST_SHARE * (0.3 if self._sight is Sight.MOVING else 1):
@@ -87,8 +89,8 @@ class Scene:
             self._follow_kick(t, grid.joined_to(disturbed, near), own)
         return self._sight
 
-    def _find_visitor(self, occupied: Mask, chest: Floats) -> None:
-        doorway = occupied & grid.rim(occupied.shape)
+    def _find_visitor(self, occupied: Mask, changed: Mask, chest: Floats) -> None:
+        doorway = occupied & changed & grid.rim(occupied.shape)
         if self._profile.may_fill_frame:
             doorway &= ~grid.grown(chest > 0, 3)
         if self._sight is Sight.MOVING and doorway.sum() < 6:  # a limb may brush the edge

@@ -38,8 +38,8 @@ class Night(Timeline):
         seen = Observation(t, SIGHTS.get(scene, Sight.CHEST), fresh=scene not in ("dark", "frozen"))
         seen.moved_at = t if scene == "moves" else None
         if seen.sight is Sight.CHEST:
-            effort = (1 - cos(tau * age_s / PERIOD_S)) / 2 if scene == "breathes" else 0
-            seen.samples = [Sample(t, effort, 1 if scene == "noisy" else 0.01)]
+            effort = (1 - cos(tau * age_s / PERIOD_S)) / 2 if scene in ("breathes", "faint") else 0
+            seen.samples = [Sample(t, effort, {"noisy": 1, "faint": 0.12}.get(scene, 0.01))]
         if scene == "breathes" and not self.found:
             seen.found, self.found = Rhythm(1, PERIOD_S), True
         self.events += (events := self.vigil.observe(seen))
@@ -72,6 +72,12 @@ def test_a_pause_warns_then_alarms_and_three_breaths_clear_it():
 def test_gasps_far_apart_do_not_clear_an_apnea():
     gasp = [("breathes", 1.5), ("still", 17)]
     assert night(("breathes", 15), ("still", 25), *gasp * 4).cleared("apnea") is None
+
+
+@pytest.mark.parametrize(("swings", "breaths"), [(1, 0), (2, 0), (3, 3)])
+def test_faint_swings_in_a_pause_are_breaths_only_in_a_run(swings, breaths):
+    events = night(("breathes", 6), ("still", 9), ("faint", 1.5 * swings), ("still", 2))
+    assert len(events.breaths(between=(7, 30))) == breaths
 
 
 def test_each_long_pause_counts_once_and_an_unfinished_one_too():
