@@ -4,6 +4,7 @@ import os
 import socket
 import subprocess
 import time
+from base64 import b64encode
 from collections.abc import Callable
 from pathlib import Path
 from typing import IO, TypeVar
@@ -66,8 +67,11 @@ class Guest:
             f"user,id=net,restrict=on,ipv6=off,hostfwd=tcp:127.0.0.1:{self._port}-:22,"
             f"guestfwd=tcp:{BROKER}-cmd:socat - TCP:127.0.0.1:{self._broker_port}"
         )
+        # A counted clock has no jitter, so the kernel would spin for a minute to gather entropy.
+        seed = f"systemd.random_seed={b64encode(os.urandom(33)).decode()}"
+        line = self.card.read(slot + "cmdline.txt").decode().strip()
         command += [
-            *("-append", f"{self.card.read(slot + 'cmdline.txt').decode().strip()} {FOR_QEMU}"),
+            *("-append", f"{line} {FOR_QEMU} {seed}"),
             *("-drive", f"file={self.card.path},if=sd,format=raw"),
             *("-netdev", network, "-device", "usb-net,netdev=net"),
             *("-serial", "null", "-serial", "stdio", "-monitor", "none"),
