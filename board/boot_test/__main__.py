@@ -58,6 +58,11 @@ class Nights:
         self._saved: set[tuple[str, int]] = set()
 
     def run(self) -> None:
+        self._first_nights()
+        self._upgrade_and_roll_back()
+        self._last_night()
+
+    def _first_nights(self) -> None:
         self._fill_in_the_file()
         self._boot("a")
         self._check_new_card()
@@ -69,6 +74,11 @@ class Nights:
         self._boot("a")
         self._expect("sudo apnea-edge-card rollback", "there is no other system")
         self._expect("sudo apnea-edge-card upgrade </etc/passwd", "nothing was changed")
+        self._cut_during("sudo apnea-edge-card upgrade")
+
+    def _upgrade_and_roll_back(self) -> None:
+        self._upgrade = self._guest.card.lay_in_spare(self._upgrade)
+        self._boot("a")
         self._expect("sudo apnea-edge-card upgrade", "System b is")
         self._cut_during(SCRIBBLE)
 
@@ -76,9 +86,7 @@ class Nights:
         self._expect("sudo apnea-edge-card rollback", "The next boot is system a")
         self._cut_during(SCRIBBLE)
 
-        self._boot("a")
-        self._cut_during(SCRIBBLE)
-
+    def _last_night(self) -> None:
         self._boot("a")
         self._check_restart()
         self._check_broken_settings()

@@ -11,6 +11,8 @@ from typing import IO, TypeVar
 
 CARD_BYTES = 4 << 30  # QEMU wants a power of two
 BOOT_OFFSET = 4 << 20
+THIRD_PARTITION_START = 486  # where the MBR gives it, in sectors
+SENT_BYTES = 256 << 10
 BROKER = "10.0.2.100:1883"  # as the guest sees it, inside QEMU's own network
 PATIENCE_S = 1800
 FOR_QEMU = (
@@ -45,6 +47,18 @@ class Card:
 
     def write(self, name: str, content: bytes) -> None:
         subprocess.run([*self._mcopy, "-", f"::{name}"], input=content, check=True)
+
+    def lay_in_spare(self, upgrade: Path) -> Path:
+        """QEMU's network would take hours over a whole upgrade. So this puts all but its start
+        in partition b, and gives back the start, as an upgrade for the guest to install."""
+        system = subprocess.check_output(["zstd", "-dc", upgrade])
+        with self.path.open("r+b") as card:
+            card.seek(THIRD_PARTITION_START)
+            card.seek(512 * int.from_bytes(card.read(4), "little"))
+            card.write(bytes(SENT_BYTES) + system[SENT_BYTES:])
+        start = self.path.with_name("start.upgrade")
+        start.write_bytes(subprocess.check_output(["zstd"], input=system[:SENT_BYTES]))
+        return start
 
 
 class Guest:
