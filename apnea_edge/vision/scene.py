@@ -90,7 +90,7 @@ class Scene:
         return self._sight
 
     def _find_visitor(self, occupied: Mask, changed: Mask, chest: Floats) -> None:
-        doorway = occupied & changed & grid.rim(occupied.shape)
+        doorway = occupied & (changed | self.foreign) & grid.rim(occupied.shape)
         if self._profile.may_fill_frame:
             doorway &= ~grid.grown(chest > 0, 3)
         if self._sight is Sight.MOVING and doorway.sum() < 6:  # a limb may brush the edge

@@ -96,7 +96,7 @@ class VideoFrontEnd(FrontEnd):
             self._movements.forget()
             return None
         chest, scene = self.lock.chest.tracker if self.lock.chest else None, self._scene
-        if self._tick % SLOW_TICKS == 0:
+        if self._tick % SLOW_TICKS == 0 or self._activity.disturbed.any():
             body = ~grid.grown(scene.foreign | scene.habitual)
             if chest:
                 reach = round(BODY_REACH * np.count_nonzero(chest.source.tiles) ** 0.5)

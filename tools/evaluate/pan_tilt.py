@@ -20,9 +20,7 @@ STOPS_AT_S = 35
 
 
 def main() -> None:
-    print(
-        "| Infant | Centred after | Last pulse | Breaths in the pause | `apnea` after |"
-    )
+    print("| Infant | Centred after | Last pulse | Breaths in the pause | `apnea` after |")
     print("| --- | --- | --- | --- | --- |")
     for name, places in PLACES.items():
         rows = np.array([_trial(seed, *place) for seed, place in enumerate(places)])
