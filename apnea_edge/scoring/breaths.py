@@ -11,7 +11,7 @@ from typing import NamedTuple
 from .._signals import Rhythm, Sample
 from ..config import Profile
 
-DEPTH_SHARE = 0.18
+DEPTH_SHARE, FAINT_SHARE = 0.18, 0.4  # of the usual depth; a faint breath may not be shallow too
 REMEMBERED = 15
 # Strokes over noise. The fainter a breath, the more its timing must speak for it.
 FAINT, PLAIN, CERTAIN = 4, 6, 10
@@ -82,6 +82,8 @@ class BreathDetector:
     def _proved_by(self, swing: _Swing) -> list[_Swing]:
         since_s, run = swing.peak_at - self._peak_at, self._unproved
         if since_s < 0.6 * self._profile.shortest_breath_s:
+            return []
+        if swing.snr < PLAIN and swing.depth < FAINT_SHARE * self.depth:
             return []
         if since_s < (2.5 if swing.snr > PLAIN else 1.8) * self.period_s:
             run, proved = [swing], True

@@ -83,8 +83,9 @@ class Script:
         self.cycles += map(Cycle, bounds[:-1], at[1:-1], bounds[1:])
         return self._append(np.array([np.interp(times, recorded, belt) for belt in belts]))
 
-    def kicks(self, seconds: float = 2) -> Self:
-        return self._act("kick", seconds).breathes(seconds)
+    def kicks(self, seconds: float = 2, breathing: bool = True) -> Self:
+        self._act("kick", seconds)
+        return self.breathes(seconds) if breathing else self._rests(seconds)
 
     def rolls_over(self, seconds: float = 3) -> Self:
         return self._act("roll", seconds)._rests(seconds)

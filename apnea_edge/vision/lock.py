@@ -63,6 +63,14 @@ class Lock:
             self._fitted_texture = np.roll(self._fitted_texture, (rows, columns), (0, 1))
             self._scene.swept[:] = grid.grown(self._motion.shake.own, 2)
 
+    def astir(self) -> Mask:
+        """The tiles that have moved at all in the last two seconds, however little."""
+        steps = self._history.last(2 * TICK_HZ)
+        if not len(steps):
+            return np.ones(self._motion.shape, bool)
+        spread = np.cumsum(steps, axis=0).var(axis=0).sum(axis=0)
+        return np.asarray(spread > 6 * grid.middle(spread) + 1)
+
     def follow(self, t: float, step: Floats) -> tuple[list[Sample], Rhythm | None]:
         """The chest's samples, and its rhythm if it was just found."""
         t -= self._history.lag_s

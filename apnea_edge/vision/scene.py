@@ -4,6 +4,7 @@ Only the sleeper's movement is a sign of life. It starts on the chest, while a v
 from the edge of the frame and stays joined to it.
 """
 
+from collections import deque
 from collections.abc import Callable
 
 import numpy as np
@@ -11,19 +12,25 @@ import numpy as np
 from .._signals import TICK_HZ, Floats, Mask, Sight
 from ..config import Profile
 from . import grid
+from .kicks import Kicks
 
 LINGER_S = 0.45  # a tile stays disturbed this long
 CHEST_SHARE = 0.35  # of the chest, disturbed or covered, before it cannot be measured
 UPHEAVAL_SHARE = 0.45  # of the frame: the camera was moved or covered
 CHANGED = 0.2  # the sum of a tile's four changes in level, as logarithms
+APPROACH_TICKS = 5
 HABIT_S = 8
 VISIT_S = 60  # what a visitor leaves lying is then part of the room
-CALM_S, KICK_S = 2.5, 6  # a kick is short and stands alone, which a swinging toy never does
+OWN_VISIT_S = 2  # the same, if it began on the chest: the sleeper may have rolled to the edge
 
 
 class Scene:
     def __init__(
-        self, shape: tuple[int, ...], profile: Profile, thumbnail: Callable[[], Floats]
+        self,
+        shape: tuple[int, ...],
+        profile: Profile,
+        thumbnail: Callable[[], Floats],
+        kicks: Kicks,
     ) -> None:
         self._profile, self._thumbnail = profile, thumbnail
         self.foreign: Mask = np.zeros(shape, bool)  # a visitor, moving or still
@@ -33,8 +40,9 @@ class Scene:
         self._habit = np.zeros(shape, np.float32)
         self._calm: Floats | None = None  # the thumbnail without the visitor
         self._calm_at = 0.0
+        self._foreign_before = deque([self.foreign], APPROACH_TICKS)
         self._stirring = False
-        self._kick_from = self._kick_to = -np.inf
+        self._kicks, self._visit_s = kicks, VISIT_S
         self._sight = Sight.CHEST
 
     @property
@@ -49,7 +57,9 @@ class Scene:
 
     def judge(self, t: float, disturbed: Mask, chest: Floats) -> Sight:
         """`chest` weighs its tiles, or is all zero. CHEST means that nothing is in the way."""
-        self._count_kick(t)
+        if kicked_at := self._kicks.ended_at(t):
+            self.moved_at = max(kicked_at, self.moved_at or 0)
+        self._foreign_before.append(self.foreign)
         self._habit *= 1 - 1 / (HABIT_S * TICK_HZ)
         if self._calm is None or not (self._stirring or disturbed.any()):
             if self._calm is None or t - self._calm_at > 1:
@@ -68,7 +78,7 @@ class Scene:
             > CHANGED
         )
         self._find_visitor(
-            moving | grid.grown(self.foreign) & changed & (age < VISIT_S), changed, chest
+            moving | grid.grown(self.foreign) & changed & (age < self._visit_s), changed, chest
         )
         settled = ~(grid.grown(self.foreign) | recent)[:, None, :, None]
         self._calm = np.where(settled, now - grid.middle(now - self._calm), self._calm)
@@ -77,17 +87,27 @@ class Scene:
         near = grid.grown(chest > 0, 2)
         own = grid.joined_to(moving & ~self.foreign, near)
         if (moving & changed).mean() > UPHEAVAL_SHARE or chest[self.foreign].sum() > CHEST_SHARE:
+            if self._sight is Sight.CHEST and not self._was_approaching(chest):
+                self._visit_s = OWN_VISIT_S
             self._sight = Sight.HIDDEN
             self.swept |= moving | self.foreign
         elif chest[own].sum() > CHEST_SHARE * (0.3 if self._sight is Sight.MOVING else 1):
             self._sight, self.moved_at = Sight.MOVING, float(self._disturbed_at[own].max())
             self.swept |= own
+            self._visit_s = OWN_VISIT_S
         else:
+            if self._visit_s < VISIT_S:  # the sleeper has settled, and is part of the room again
+                self._visit_s, self._calm, self.foreign = VISIT_S, now, self.foreign & recent
             self._sight = Sight.CHEST
             self._habit[age < 1.5] += 1 / (HABIT_S * TICK_HZ)
             self.swept |= self.foreign & ~recent
-            self._follow_kick(t, grid.joined_to(disturbed, near), own)
+            self._kicks.note(t, grid.joined_to(disturbed, near), own)
         return self._sight
+
+    def _was_approaching(self, chest: Floats) -> bool:
+        """Was what now covers the chest already at the edge a moment ago?"""
+        covering = grid.joined_to(self.foreign, chest > 0)
+        return bool((covering & self._foreign_before[0] & ~self.habitual).sum() >= 3)
 
     def _find_visitor(self, occupied: Mask, changed: Mask, chest: Floats) -> None:
         doorway = occupied & (changed | self.foreign) & grid.rim(occupied.shape)
@@ -96,14 +116,3 @@ class Scene:
         if self._sight is Sight.MOVING and doorway.sum() < 6:  # a limb may brush the edge
             doorway[:] = False
         self.foreign = grid.joined_to(occupied, doorway) if doorway.any() else doorway
-
-    def _follow_kick(self, t: float, beside_chest: Mask, own: Mask) -> None:
-        if beside_chest.sum() >= 3:
-            self._kick_from = t if t - self._kick_to > CALM_S else self._kick_from
-            self._kick_to = t
-            if (beside_chest & ~own).any():
-                self._kick_from = -np.inf
-
-    def _count_kick(self, t: float) -> None:
-        if CALM_S < t - self._kick_to < CALM_S + 1 and self._kick_to - self._kick_from < KICK_S:
-            self.moved_at = max(self._kick_to, self.moved_at or 0)

@@ -11,6 +11,7 @@ from .absence import Absence
 from .activity import Activity
 from .clarity import Clarity
 from .front_end import FrontEnd
+from .kicks import Kicks
 from .lock import Lock
 from .motion import TileMotion
 from .movements import Movements
@@ -32,8 +33,9 @@ class VideoFrontEnd(FrontEnd):
         self.restart()
 
     def restart(self) -> None:
-        self._scene = Scene(self.motion.shape, self._profile, self._activity.thumbnail)
-        self.lock = Lock(self.motion, self._scene, self._profile)
+        kicks = Kicks(self.motion.shape, lambda: self.lock.astir())
+        self._scene = Scene(self.motion.shape, self._profile, self._activity.thumbnail, kicks)
+        self.lock: Lock = Lock(self.motion, self._scene, self._profile)
         self.torso = Torso(self.motion)
         self._absence = Absence(self.motion)
         self._movements = Movements(self._activity)

@@ -7,6 +7,7 @@ from apnea_edge.config import AlarmSettings, Settings
 from apnea_edge.events import Movement, Pause
 from apnea_edge.monitor.pipeline import Pipeline
 from apnea_edge.sim import Crib
+from apnea_edge.sim.sleeper import Pose
 from tools.timeline import Timeline, watch
 
 
@@ -117,6 +118,11 @@ def test_breathing_is_found_again_after_a_roll(seconds):
     assert events.state_at(22 + seconds) == "breathing"
 
 
+def test_a_roll_at_the_edge_of_the_frame_is_not_a_lasting_visitor():
+    events = watch(crib(pose=Pose(128, 66, 150, 1.3)).breathes(12).rolls_over(2).breathes(13))
+    assert events.state_at(27) == "breathing"
+
+
 def test_an_infant_who_moves_and_then_stops_is_not_forgotten():
     events = watch(crib().breathes(12).rolls_over(3).pauses(23).with_mobile(start=16))
     assert events.breaths(between=(15, 38)) == []
@@ -129,6 +135,18 @@ def test_a_kick_is_a_body_movement_and_breathing_goes_on():
     (kick,) = events.of(Movement)
     assert (kick.kind, kick.t) == ("body", approx(12, abs=1))
     assert len(events.breaths()) == approx(len(night.cycles), abs=1)
+
+
+def test_a_kick_in_a_pause_restarts_the_timer():
+    night = crib().breathes(12).pauses(8).kicks(2, breathing=False).pauses(22)
+    assert watch(night).raised("apnea") == approx(42, abs=1)
+
+
+def test_a_mobile_that_begins_to_swing_beside_the_chest_is_no_kick():
+    night = crib().breathes(12).pauses(22)
+    for px in (2, 2.5):
+        events = watch(crib().breathes(12).pauses(22).with_mobile(hz=0.4, px=px, start=18))
+        assert events.raised("apnea") == approx(night.last_breath_before(12) + 20, abs=1)
 
 
 def test_a_visitor_who_hides_the_chest_is_no_sign_of_life():
