@@ -65,6 +65,8 @@ def write(path: Path, content: str | bytes, mode: int = 0o600, owner: str | None
     draft = path.with_name(f".{path.name}.new")
     with open(draft, "wb", opener=lambda name, flags: os.open(name, flags, mode)) as file:
         file.write(content.encode() if isinstance(content, str) else content)
+        if mode != 0o600:  # the unit's umask would narrow it; FAT refuses any chmod
+            os.fchmod(file.fileno(), mode)
         file.flush()
         os.fsync(file.fileno())
     if owner:

@@ -1,5 +1,6 @@
 """A broken file never stops the monitoring."""
 
+import os
 import re
 import shutil
 import subprocess
@@ -130,6 +131,15 @@ def test_secrets_are_for_their_owner_alone(places):
     secret = [each for each in files if each.exists() and "hunter22" in each.read_text()]
     assert len(secret) == 2
     assert [each.stat().st_mode & 0o077 for each in secret] == [0, 0]
+
+
+def test_the_monitor_can_read_a_fault_written_under_the_units_umask(places):
+    before = os.umask(0o027)
+    try:
+        start(places, "[mqtt")
+    finally:
+        os.umask(before)
+    assert (places.run / "faults/settings").stat().st_mode & 0o777 == 0o644
 
 
 def test_a_certificate_beside_the_file_reaches_the_monitor_and_is_kept(places):
