@@ -169,18 +169,20 @@ class Nights:
 
     def _check_broken_settings(self) -> None:
         """One slip that shows only as the monitor starts, and one that is not even TOML."""
-        for edit, words in (("s/mqtt:/http:/", "mqtt"), ("s/^hostname =/hostname/", "line")):
-            heard = len(self._hub.events("alarm/system"))
+        for edit, words in (
+            ("s/mqtt:/http:/", "mqtt://HOST"),
+            ("s/^hostname =/hostname/", "name = value"),
+        ):
             editor = f"#!/bin/sh\\nsed -i '{edit}' \\$1"
             self._guest.run(f'printf "{editor}" >editor && chmod +x editor')
             self._expect("sudo EDITOR=./editor apnea-edge-card edit", "last good settings")
             self._expect("sudo cat /boot/firmware/apnea-edge-error.txt", words)
-            alarm = self._guest.wait_for("`system` at the hub", partial(self._told, heard))
-            check(f"the hub hears {alarm!r}", words in alarm)
+            alarm = self._guest.wait_for("`system` at the hub", partial(self._told, words))
+            check(f"the hub hears {alarm!r}", "last good settings" in alarm)
 
-    def _told(self, since: int) -> str | None:
-        alarms = self._hub.events("alarm/system")[since:]
-        return next((each["message"] for each in alarms if "last good" in str(each)), None)
+    def _told(self, words: str) -> str | None:
+        told = (each.get("message") or "" for each in self._hub.events("alarm/system"))
+        return next((message for message in told if words in message), None)
 
 
 def main(name: str) -> int:
