@@ -36,6 +36,10 @@ class Profile(Struct, frozen=True):
     def shortest_breath_s(self) -> float:
         return 60 / self.max_rate_bpm
 
+    def pause_after_s(self, period_s: float) -> float:
+        """A longer gap between breaths of this period is a pause."""
+        return max(self.min_pause_s, min(2.4 * period_s, 12))
+
 
 INFANT = Profile("infant", 15, 90, min_pause_s=3, may_fill_frame=False)
 ADULT = Profile("adult", 6, 40, min_pause_s=10, may_fill_frame=True)

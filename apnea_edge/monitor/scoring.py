@@ -81,7 +81,7 @@ def _breaths_and_pauses(
 ) -> tuple[list[Event], list[Span], Summary]:
     events: list[Event] = []
     stills, tally = [], Tally()
-    pause_after_s = max(profile.min_pause_s, min(2.4 * period_s, 12))
+    pause_after_s = profile.pause_after_s(period_s)
     for first, stop in runs(observed):
         start_s, end_s = (first - 0.5) / TICK_HZ, (stop - 0.5) / TICK_HZ
         times: list[float] = breaths[slice(*np.searchsorted(breaths, [start_s, end_s]))].tolist()

@@ -84,7 +84,7 @@ class Vigil:
 
     @property
     def _pause_after_s(self) -> float:
-        return max(self._profile.min_pause_s, min(2.4 * self.detector.period_s, 12))
+        return self._profile.pause_after_s(self.detector.period_s)
 
     def _signs_of_life(self, seen: Observation) -> list[Event]:
         events: list[Event] = []
