@@ -3,6 +3,7 @@
 import sqlite3
 import threading
 import time
+from collections import OrderedDict
 from collections.abc import Collection
 from contextlib import suppress
 from itertools import count, islice
@@ -29,7 +30,6 @@ PRAGMA user_version = {VERSION};
 class _Entry(NamedTuple):
     event: Event
     added_at: float
-    worth: int
 
 
 def _worth(event: Event) -> int:
@@ -47,11 +47,13 @@ class Outbox:
         self.discarded = 0
         self._path, self._limit = state_dir / FILE, limit
         self._entries: dict[str, _Entry] = {}
+        self._keys_by_worth = [OrderedDict[str, None]() for _ in range(3)]
         self._lock, self._hurry, self._closing = threading.Lock(), threading.Event(), False
         self._db: sqlite3.Connection | None = None
-        self._changed = False
+        # How the copy on disk differs, so that saving costs no more when the outbox is full.
+        self._unsaved: dict[str, Event] = {}
+        self._gone: set[str] = set()
         self._load()
-        self._saved = set() if self.set_aside else set(self._entries)
         self._thread = threading.Thread(target=self._keep_saving, name="outbox", daemon=True)
         self._thread.start()
 
@@ -61,11 +63,11 @@ class Outbox:
     def add(self, event: Event) -> None:
         """When it is full, the oldest movement gives way first, and alarms last."""
         with self._lock:
-            self._enter(event, time.monotonic())
+            self._unsaved[self._enter(event, time.monotonic())] = event
             while len(self._entries) > self._limit:
-                del self._entries[min(self._entries, key=lambda key: self._entries[key].worth)]
+                cheapest = next(keys for keys in self._keys_by_worth if keys)
+                self._drop(next(iter(cheapest)))
                 self.discarded += 1
-            self._changed = True
         if isinstance(event, Alarm):
             self._hurry.set()
 
@@ -76,22 +78,30 @@ class Outbox:
         due = time.monotonic() - LATE_S
         return {
             key: msgspec.structs.replace(event, late=True) if added_at < due else event
-            for key, (event, added_at, _) in entries
+            for key, (event, added_at) in entries
             if key not in but
         }
 
     def remove(self, key: str) -> None:
         with self._lock:
-            self._entries.pop(key, None)
-            self._changed = True
+            self._drop(key)
 
     def close(self) -> None:
         self._closing = True
         self._hurry.set()
         self._thread.join(5)
 
-    def _enter(self, event: Event, added_at: float) -> None:
-        self._entries[f"{event.run_id}/{event.seq}"] = _Entry(event, added_at, _worth(event))
+    def _enter(self, event: Event, added_at: float) -> str:
+        key = f"{event.run_id}/{event.seq}"
+        self._entries[key] = _Entry(event, added_at)
+        self._keys_by_worth[_worth(event)][key] = None
+        return key
+
+    def _drop(self, key: str) -> None:
+        if entry := self._entries.pop(key, None):
+            del self._keys_by_worth[_worth(entry.event)][key]
+            if self._unsaved.pop(key, None) is None:
+                self._gone.add(key)
 
     def _load(self) -> None:
         try:
@@ -107,7 +117,7 @@ class Outbox:
             self._hurry.clear()
             last = self._closing
             try:
-                if self._changed or self.problem:
+                if self._unsaved or self._gone or self.problem:
                     self._save()
                 self.problem = None
             except (OSError, sqlite3.Error) as error:
@@ -116,19 +126,18 @@ class Outbox:
 
     def _save(self) -> None:
         with self._lock:
-            entries, self._changed = self._entries.copy(), False
-        if entries.keys() == self._saved and not self.problem:
-            return
-        gone = [(key,) for key in self._saved - entries.keys()]
-        new = [
-            (k, msgspec.json.encode(e.event)) for k, e in entries.items() if k not in self._saved
-        ]
+            new, gone = self._unsaved.copy(), self._gone.copy()
+        rows = [(key, msgspec.json.encode(event)) for key, event in new.items()]
         with self._open() as db:
-            db.executemany("DELETE FROM waiting WHERE key = ?", gone)
-            db.executemany("INSERT OR IGNORE INTO waiting VALUES (?, ?)", new)
+            db.executemany("DELETE FROM waiting WHERE key = ?", [(key,) for key in gone])
+            db.executemany("INSERT OR IGNORE INTO waiting VALUES (?, ?)", rows)
             if self.problem:  # only a write proves that the disk works again
                 db.execute(f"PRAGMA user_version = {VERSION}")
-        self._saved = set(entries)
+        with self._lock:
+            self._gone -= gone
+            for key in new:
+                if self._unsaved.pop(key, None) is None:  # delivered while it was being written
+                    self._gone.add(key)
 
     def _open(self) -> sqlite3.Connection:
         if self._db is None:
@@ -156,5 +165,7 @@ class Outbox:
         names = (self._path.with_stem(f"outbox-damaged-{number}") for number in count(1))
         with suppress(OSError):
             self.set_aside = self._path.rename(next(name for name in names if not name.exists()))
-            self._saved, self._changed, self.problem = set(), True, None
+            with self._lock:
+                self._unsaved = {key: entry.event for key, entry in self._entries.items()}
+            self.problem = None
             Path(f"{self._path}-wal").rename(f"{self.set_aside}-wal")

@@ -1,5 +1,7 @@
 import sqlite3
+import time
 from contextlib import closing
+from random import Random
 
 import pytest
 from msgspec.structs import replace
@@ -91,6 +93,21 @@ def test_a_full_outbox_gives_up_movements_first_and_alarms_last(tmp_path):
         assert box.discarded == 3
     with closing(Outbox(tmp_path)) as box:
         assert [event.seq for event in box.oldest(10).values()] == [1, 4, 6]
+
+
+def test_the_copy_on_disk_keeps_up_with_what_comes_and_goes(tmp_path, monkeypatch):
+    monkeypatch.setattr(outbox, "SAVE_EVERY_S", 0.001)
+    random = Random(1)
+    kinds = Alarm(1, "apnea", True, "high"), Pause(2, 4), Movement(3, 1, "body")
+    with closing(Outbox(tmp_path, limit=40)) as box:
+        for event in stamped(*random.choices(kinds, k=600)):
+            box.add(event)
+            if random.random() < 0.7:
+                box.remove(random.choice(list(box.oldest(40))[-3:]))
+            time.sleep(0.0002)  # so that some are delivered while they are being written
+        waiting = list(box.oldest(40))
+    with closing(Outbox(tmp_path)) as box:
+        assert list(box.oldest(600)) == waiting != []
 
 
 def test_a_week_without_a_broker_leaves_queues_and_logs_bounded(broker, start, caplog, monkeypatch):
