@@ -55,4 +55,5 @@ class Observation:
     found: Rhythm | None = None  # a chest was just found, and its effort has new units
     torso: Sequence[float] | None = None  # its parts, in one unit: see scoring/paradox.py
     moved_at: float | None = None  # when the sleeper last moved
+    misled: bool = False  # what passed for movement since the last breath was not the sleeper's
     movement: Movement | None = None

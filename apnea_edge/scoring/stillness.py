@@ -22,6 +22,11 @@ class Stillness:
         else:
             self._watched_since_s += seconds
 
+    def resumed(self) -> "Stillness":
+        """The movement that ended it was no sign of life. Its pause has been reported."""
+        self.pause_s, self._unseen_s, self.unbroken = 0, LOST_S, False
+        return self
+
     def is_pause(self, period_s: float) -> bool:
         """The chest was seen to stop, as opposed to merely not being seen."""
         return self._watched_s >= max(4, 1.5 * period_s) or self._watched_since_s >= SEEN_AGAIN_S

@@ -75,7 +75,8 @@ class Vigil:
         return [*self._end_pause(t), *self._tally.window(t, 0, 0), self._tally.summary(t)]
 
     def _begin(self, t: float, grace_s: float) -> None:
-        self._still, self._fresh_at = Stillness(t), t
+        self._still = self._since_breath = Stillness(t)
+        self._fresh_at = t
         self._grace_to, self._began_at, self._restless_to = t + grace_s, t, t + RESTLESS_S
 
     @property
@@ -100,6 +101,8 @@ class Vigil:
             if self._has_breathed and self._still.is_pause(self.detector.period_s):
                 self._restless_to = min(self._restless_to, seen.moved_at + AFTER_PAUSE_S)
             self._still = Stillness(seen.moved_at)
+        if seen.misled and self._still is not self._since_breath:
+            self._still = self._since_breath.resumed()
         if seen.movement and not self.standby:
             self._tally.movements[seen.movement.kind] += 1
             events.append(seen.movement)
@@ -116,6 +119,7 @@ class Vigil:
         self._breath_at, self._restless_to = at, at + RESTLESS_S
         if at > self._still.since:
             self._still = Stillness(at)
+        self._since_breath = self._still
         interval_ms = round(1000 * interval) if seen_between else None
         self._tally.breath(interval_ms if regular else None)
         return [*events, Breath(round(at, 3), interval_ms)]

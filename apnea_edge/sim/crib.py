@@ -55,8 +55,15 @@ class Crib(Script):
     def with_curtain(self, hz: float = 0.6, px: float = 5, start: float = 0) -> Self:
         return self._with(self._props, props.curtain(self._dice(2), self.size, hz, px, start))
 
-    def with_mobile(self, hz: float = 0.6, px: float = 5, start: float = 0) -> Self:
-        return self._with(self._props, props.mobile(self._dice(3), self.size, hz, px, start))
+    def with_mobile(
+        self, hz: float = 0.6, px: float = 5, start: float = 0, over_chest: bool = False
+    ) -> Self:
+        over = self.pose[:2] if over_chest else None
+        return self._with(self._props, props.mobile(self._dice(3), self.size, hz, px, start, over))
+
+    def with_hand(self, start: float, reach_s: float = 1.5, pats: bool = True) -> Self:
+        hand = props.hand(self._dice(9), self.size, self.pose[:2], start, reach_s, pats)
+        return self._with(self._props, hand)
 
     def with_visitor(self, start: float, end: float, reach: float = 0.75) -> Self:
         return self._with(self._props, props.visitor(self._dice(4), self.size, start, end, reach))

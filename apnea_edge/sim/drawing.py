@@ -105,3 +105,22 @@ def adult(random: Generator, width: int, height: int) -> Sprite:
     shirt = random.choice([55, 190]) + cloth(random, width, height, width / 80)
     grey = np.where(head > 0, 40 + 40 * head, shirt * (0.7 + 0.3 * body))
     return Sprite(grey.astype(np.float32), np.minimum(6 * np.maximum(body, head), 1))
+
+
+def arm(random: Generator, length: int, thickness: int) -> Sprite:
+    """A hand at the left, and a sleeve."""
+    wide = thickness / length
+    palm = oval(length, thickness, 0.9 * wide, wide / 2, 0.9 * wide, wide / 2)
+    sleeve = oval(length, thickness, 0.7, wide / 2, 0.7 - wide, wide / 2)
+    shirt = random.choice([55, 190]) + cloth(random, length, thickness, thickness / 12)
+    grey = np.where(palm > 0, 150 + 70 * palm, shirt * (0.7 + 0.3 * sleeve))
+    return Sprite(grey.astype(np.float32), np.minimum(6 * np.maximum(palm, sleeve), 1))
+
+
+def toys(random: Generator, side: int, grain: float) -> Sprite:
+    domes = sum(
+        oval(side, side, x, y, *random.uniform(0.14, 0.22, 2).tolist())
+        for x, y in ((0.25, 0.3), (0.75, 0.3), (0.5, 0.72))
+    )
+    grey = 185 + cloth(random, side, side, grain)
+    return Sprite(grey, np.minimum(4 * domes, 1).astype(np.float32))

@@ -10,6 +10,7 @@ from . import drawing
 from .drawing import Image
 
 Effect = Callable[[Image, float], None]  # changes the picture at a time, in place
+Point = tuple[float, float]
 
 
 def _swing(t: float, hz: float, start: float) -> float:
@@ -34,17 +35,21 @@ def curtain(random: Generator, size: tuple[int, int], hz: float, px: float, star
     return paint
 
 
-def mobile(random: Generator, size: tuple[int, int], hz: float, px: float, start: float) -> Effect:
+def mobile(
+    random: Generator,
+    size: tuple[int, int],
+    hz: float,
+    px: float,
+    start: float,
+    over: Point | None,
+) -> Effect:
     """Toys that hang clear of the frame's edges, so that only their look and motion tell."""
     width, height = size
     side = round(0.17 * width)
-    toys = sum(
-        drawing.oval(side, side, x, y, *random.uniform(0.14, 0.22, 2).tolist())
-        for x, y in ((0.25, 0.3), (0.75, 0.3), (0.5, 0.72))
-    )
-    grey = 185 + drawing.cloth(random, side, side, width / 160)
-    sprite = drawing.Sprite(grey, np.minimum(4 * toys, 1).astype(np.float32))
+    sprite = drawing.toys(random, side, width / 160)
     left, top = random.choice([0.07, 0.76]) * width, random.uniform(0.1, 0.3) * height
+    if over:
+        left, top = over[0] - side / 2, over[1] - side / 2
 
     def paint(canvas: Image, t: float) -> None:
         sprite.paint(canvas, drawing.shifted(left + px * _swing(t, hz, start), top))
@@ -65,6 +70,32 @@ def visitor(
             inside = np.interp(t, [start, start + 2, end - 2, end], [0, reach, reach, 0])
             top = height * (1 - inside) + width / 400 * np.sin(2 * np.pi * 0.3 * t)
             sprite.paint(canvas, drawing.shifted(left + width / 200 * np.sin(0.6 * t), top))
+
+    return paint
+
+
+def hand(
+    random: Generator, size: tuple[int, int], on: Point, start: float, reach_s: float, pats: bool
+) -> Effect:
+    """An arm comes in from any side. Its hand pats, or lies there as its owner breathes."""
+    length, thickness = max(size), round(max(size) * random.uniform(0.08, 0.12))
+    sprite, turn = drawing.arm(random, length, thickness), random.uniform(0, 2 * np.pi)
+    outward = np.array([np.cos(turn), np.sin(turn)])
+    to_edge = float(((np.where(outward > 0, size, 0) - on) / outward).min()) + thickness
+    hz = random.uniform(0.8, 1.6) if pats else 0.3
+    px = thickness * (0.35 if pats else 0.03)
+
+    def paint(canvas: Image, t: float) -> None:
+        if t > start:
+            swing = px * _swing(t, hz, start + reach_s)
+            # The arm turns at the elbow, so its far end hardly moves.
+            placing = cv2.getRotationMatrix2D(
+                (to_edge, thickness / 2), np.degrees(swing / to_edge), 1
+            )
+            placing[:, 2] += to_edge * max(1 - (t - start) / reach_s, 0) - thickness, -thickness / 2
+            placing = np.array([outward, [-outward[1], outward[0]]]).T @ placing
+            placing[:, 2] += on
+            sprite.paint(canvas, placing)
 
     return paint
 

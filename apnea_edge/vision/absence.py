@@ -15,26 +15,19 @@ class Absence:
         self._before: tuple[Floats, Floats] | None = None  # level and texture, with the infant
         self._empty: Floats | None = None  # texture, without
         self._visited_at: float | None = None
-        self._handled = False
 
     @property
     def empty(self) -> bool:
         return self._empty is not None
 
-    @property
-    def handled(self) -> bool:
-        """A visitor has been at the chest since it last breathed."""
-        return self._handled
-
     def remember(self) -> None:
         """The infant is in view and breathing."""
         self._before = self._motion.level, self._motion.texture
         self._empty = self._visited_at = None
-        self._handled = False
 
     def update(self, t: float, visitor: bool, chest: Mask) -> None:
         if visitor:
-            self._visited_at, self._handled = t, True
+            self._visited_at = t
         elif self._visited_at is not None and t - self._visited_at > SETTLE_S:
             self._visited_at = None
             if self._empty is not None:

@@ -25,6 +25,15 @@ def joined_to(mask: Mask, seeds: Mask) -> Mask:
     return np.asarray(reached[labels] & mask)
 
 
+def surrounds(mask: Mask, weight: Floats) -> bool:
+    """Does the mask lie on nearly every side of a patch, whose weights sum to 1?"""
+    centre = (np.indices(weight.shape) * weight).sum(axis=(1, 2))
+    down, across = (np.argwhere(mask) - centre).T
+    outside = np.hypot(down, across) > max((np.count_nonzero(weight) / np.pi) ** 0.5, 2.5)
+    eighths = np.floor(4 / np.pi * np.arctan2(down, across)[outside]) % 8
+    return len(set(eighths.tolist())) >= 7
+
+
 def middle(values: Floats) -> float:
     """The median, or the upper of two. It is several times quicker than NumPy's."""
     return float(np.partition(values, values.size // 2, axis=None)[values.size // 2])

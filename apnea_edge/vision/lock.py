@@ -22,6 +22,7 @@ FIRST_CYCLES, AGAIN_CYCLES = 3.5, 2  # a known sleeper needs less proof
 SURE_SNR = 16  # a fainter source must go on breathing after it was picked
 TRIAL_CYCLES = 1.5
 NEW_TEXTURE = 0.6  # as a logarithm
+ADULT_PERIOD_S = 60 / 22  # or longer
 LIKELY, CLEARLY_BETTER = 0.9, 0.3  # in doubt
 
 
@@ -37,7 +38,6 @@ class Lock:
         self.finder = Finder(motion, profile)
         self.chest: Candidate | None = None
         self.breathing = False  # the chest has moved within its last cycle or two
-        self.new_pose = False  # the chest's place no longer looks as it did
         self._motion, self._scene, self._profile = motion, scene, profile
         self._history = History(motion.step.shape, profile)
         self._efforts: deque[float] = deque(maxlen=round(2 * profile.longest_breath_s * TICK_HZ))
@@ -45,6 +45,12 @@ class Lock:
         self._trials: list[Trial] = []
         self._fitted_texture = np.zeros(motion.shape, np.float32)
         self._moved = False  # since the chest's pattern was fitted
+        self._new_pose = False  # the chest's place no longer looks as it did
+
+    @property
+    def lost(self) -> bool:
+        """What lies in the chest's place after a visit may be the visitor."""
+        return self.chest is None or (self._scene.visited and self._new_pose)
 
     def interrupt(self) -> None:
         """What the tiles did until now says nothing of what they will do."""
@@ -76,10 +82,12 @@ class Lock:
         t -= self._history.lag_s
         self.finder.camera.add(self._motion.shake.step * step.any())
         smooth, self._ticks = self._history.add(step), self._ticks + 1
-        samples = [self._sample(self.chest, t, smooth)] if self.chest else []
+        if self._scene.foreign.any():  # a hand on the blanket moves with its owner's breathing
+            smooth = smooth * ~grid.grown(self._scene.foreign)
+        samples = [self._sample(self.chest, t, smooth)] if self.chest and not self.lost else []
         if self._ticks % SEARCH_TICKS:
             return samples, None
-        self.breathing = self.chest is not None and self._still_breathes(self.chest, samples[0])
+        self.breathing = any(self._still_breathes(sample) for sample in samples)
         if self.chest:
             self._notice_new_pose(self.chest)
         found = self._passed_trial() or self._search()
@@ -94,7 +102,7 @@ class Lock:
 
     def _settle_on(self, chest: Candidate) -> None:
         self.chest, self._trials = chest, []
-        self._moved = self.new_pose = False
+        self._moved = self._new_pose = self._scene.visited = False
         self._scene.swept[:] = False
         self.finder.template = self._scene.swept.copy()
         self._fitted_texture = self._motion.texture
@@ -106,8 +114,9 @@ class Lock:
         shaken = self._motion.unsteady_px / chest.px_a_unit
         return Sample(t - chest.tracker.lag_s, effort, (noise**2 + shaken**2) ** 0.5)
 
-    def _still_breathes(self, chest: Candidate, latest: Sample) -> bool:
-        depth, period_s = chest.tracker.rhythm
+    def _still_breathes(self, latest: Sample) -> bool:
+        assert self.chest
+        depth, period_s = self.chest.tracker.rhythm
         recent = list(self._efforts)[-round(1.5 * period_s * TICK_HZ) :]
         return max(recent) - min(recent) > max(0.4 * depth, 5 * latest.noise)
 
@@ -124,7 +133,7 @@ class Lock:
         slowest = max(2, round(slowest * len(steps) / ticks))
         cycles = AGAIN_CYCLES if self.chest and self._moved else FIRST_CYCLES
         found = self._choose(self.finder.search(steps, slowest, cycles, self._where(settled)))
-        if found is None or self._refitted(found, steps):
+        if found is None or (not self.lost and self._refitted(found, steps)):
             return None
         if found.snr >= SURE_SNR:
             return found
@@ -169,12 +178,15 @@ class Lock:
         within = new.tracker.weight[self._where(settled=False)].sum() > 0.7
         if new.doubt > old.doubt + CLEARLY_BETTER * (3 if self._moved else 1.5):
             return False
+        slower = new.tracker.rhythm.period_s / old.tracker.rhythm.period_s
+        like_an_adult = slower > 1.4 and new.tracker.rhythm.period_s > ADULT_PERIOD_S
+        if self._scene.visited and like_an_adult and self._profile.name == "infant":
+            return False
         if self._moved:
             return bool(within and new.snr > min(old.snr / 2, 14))
         if self.breathing and new.rank < old.rank - CLEARLY_BETTER:
             return True
         covers = old.tracker.weight[grid.grown(new.tracker.source.tiles)].sum()
-        slower = new.tracker.rhythm.period_s / old.tracker.rhythm.period_s
         more_of_it = covers > 0.7 and 0.7 < slower < 1.4 and new.pixels < 3 * old.pixels
         as_strong = new.snr > old.snr / 2 and new.pixels > 0.4 * old.pixels
         return bool(as_strong and (more_of_it or (within and covers > 0.4)))
@@ -205,5 +217,5 @@ class Lock:
         changed = (abs(change - grid.middle(change)) > NEW_TEXTURE) & ~self._scene.habitual
         if chest.tracker.weight[changed].sum() > 0.3:
             self._scene.swept |= grid.grown(grid.joined_to(changed, chest.tracker.source.tiles))
-            self._fitted_texture, self.new_pose = self._motion.texture, True
+            self._fitted_texture, self._new_pose = self._motion.texture, True
             self.interrupt()

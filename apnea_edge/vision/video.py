@@ -90,7 +90,7 @@ class VideoFrontEnd(FrontEnd):
         observation = self._measure(t, self.motion.step)
         if observation.found:
             self._movements.new_units()
-        observation.movement = self._name_movement(t)
+        observation.movement, observation.misled = self._name_movement(t), self._scene.misled
         return observation
 
     def _name_movement(self, t: float) -> Movement | None:
@@ -132,8 +132,7 @@ class VideoFrontEnd(FrontEnd):
             observation.samples, observation.found = self.lock.follow(t, step)
             if self.lock.chest:
                 observation.torso = self.torso.follow(step, self.lock.chest.tracker.source)
-            # After a visitor has moved things, a still place need not be a still chest.
-            if not self.lock.chest or (self._absence.handled and self.lock.new_pose):
+            if self.lock.lost:
                 observation.sight = Sight.SEARCHING
         if self._absence.empty and self._usable:
             observation.sight = Sight.ABSENT

@@ -1,0 +1,39 @@
+"""The room as it looked before the stir, so that a visitor who holds still is not forgotten."""
+
+from collections.abc import Callable
+
+import numpy as np
+
+from .._signals import Floats, Mask
+from . import grid
+
+CHANGED = 0.2  # the sum of a tile's four changes in level, as logarithms
+EVERY_S = 1  # while all is calm
+
+
+class Backdrop:
+    def __init__(self, thumbnail: Callable[[], Floats]) -> None:
+        self._thumbnail = thumbnail
+        self._calm: Floats | None = None
+        self._taken_at = 0.0
+
+    @property
+    def known(self) -> bool:
+        return self._calm is not None
+
+    def forget(self) -> None:
+        self._calm = None
+
+    def rest(self, t: float) -> None:
+        if self._calm is None or t - self._taken_at > EVERY_S:
+            self._calm, self._taken_at = self._thumbnail(), t
+
+    def compare(self, busy: Mask) -> tuple[Floats, Mask]:
+        """The thumbnail, and the tiles that differ. Those not `busy` then join the backdrop."""
+        now = self._thumbnail()
+        change = now - self._calm
+        light = grid.middle(change)
+        change = abs(change - light)
+        total = change[:, 0, :, 0] + change[:, 0, :, 1] + change[:, 1, :, 0] + change[:, 1, :, 1]
+        self._calm = np.where(busy[:, None, :, None], self._calm, now - light)
+        return now, total > CHANGED
