@@ -1,28 +1,20 @@
 """Finds breaths in the effort signal.
 
 A breath is a rise and then a fall. Each must be quick enough, a fair share of the usual depth, and
-well above the noise. Only breaths teach the usual depth, so a pause cannot wear it down.
+above the noise by the rule in `proof`. Only breaths teach the usual depth, so a pause cannot wear
+it down.
 """
 
 from collections import deque
 from statistics import median
-from typing import NamedTuple
 
 from .._signals import Rhythm, Sample
 from ..config import Profile
+from .proof import PLAIN, Proof, Swing
 
-DEPTH_SHARE, FAINT_SHARE = 0.18, 0.4  # of the usual depth; a faint breath may not be shallow too
+DEPTH_SHARE = 0.18  # of the usual depth
+FAINT = 4  # the least stroke, over the noise
 REMEMBERED = 15
-# Strokes over noise. The fainter a breath, the more its timing must speak for it.
-FAINT, PLAIN, CERTAIN = 4, 6, 10
-FAINT_RUN, PLAIN_RUN = 5, 3  # breaths in step that prove each other after a pause
-
-
-class _Swing(NamedTuple):
-    at: float
-    peak_at: float
-    depth: float
-    snr: float
 
 
 class BreathDetector:
@@ -36,7 +28,7 @@ class BreathDetector:
         self._periods = deque([rhythm.period_s] * 3, REMEMBERED)
         self.depth, self.period_s = rhythm
         self._peak_at = float("-inf")  # of the last breath
-        self._unproved: list[_Swing] = []
+        self._proof = Proof()
         self._stroke: deque[Sample] = deque()  # since the last turn, and not too long ago
         self._rise: list[Sample] = []  # from the trough to the highest sample since
 
@@ -62,7 +54,7 @@ class BreathDetector:
             self._climb()
         elif self._rise[-1].effort - sample.effort > needed:
             rise, self._rise, self._stroke = self._rise, [], deque([sample])
-            return [self._learn(swing) for swing in self._proved_by(_measured(rise))]
+            return [self._learn(each) for each in self._proved_by(_measured(rise, self.period_s))]
         return []
 
     def _is_stale(self, t: float, longest: float) -> bool:
@@ -79,23 +71,13 @@ class BreathDetector:
         if trough.t - self._peak_at < self.period_s and top.effort - trough.effort > self.depth / 2:
             self.stirred_at = max(self.stirred_at, trough.t)
 
-    def _proved_by(self, swing: _Swing) -> list[_Swing]:
-        since_s, run = swing.peak_at - self._peak_at, self._unproved
+    def _proved_by(self, swing: Swing) -> list[Swing]:
+        since_s = swing.peak_at - self._peak_at
         if since_s < 0.6 * self._profile.shortest_breath_s:
             return []
-        if swing.snr < PLAIN and swing.depth < FAINT_SHARE * self.depth:
-            return []
-        if since_s < (2.5 if swing.snr > PLAIN else 1.8) * self.period_s:
-            run, proved = [swing], True
-        else:
-            in_step = run and 0.7 < (swing.peak_at - run[-1].peak_at) / self.period_s < 1.4
-            run = [*run, swing] if in_step else [swing]
-            plain = sum(each.snr > PLAIN for each in run)
-            proved = swing.snr > CERTAIN or plain >= PLAIN_RUN or len(run) >= FAINT_RUN
-        self._unproved = [] if proved else run
-        return run if proved else []
+        return self._proof.add(swing, self.depth, self.period_s, since_s < 2.5 * self.period_s)
 
-    def _learn(self, swing: _Swing) -> float:
+    def _learn(self, swing: Swing) -> float:
         self._depths.append(swing.depth)
         if swing.peak_at - self._peak_at < 1.2 * self._profile.longest_breath_s:
             self._periods.append(swing.peak_at - self._peak_at)
@@ -104,11 +86,13 @@ class BreathDetector:
         return swing.at
 
 
-def _measured(rise: list[Sample]) -> _Swing:
+def _measured(rise: list[Sample], period_s: float) -> Swing:
     """A breath is timed at nine tenths of its rise: a sharper moment than its rounded top."""
     depth = rise[-1].effort - rise[0].effort
     level = rise[-1].effort - 0.1 * depth
     index = next(index for index, sample in enumerate(rise) if sample.effort >= level)
     below, above = rise[index - 1], rise[index]
     at = below.t + (above.t - below.t) * (level - below.effort) / (above.effort - below.effort)
-    return _Swing(at, rise[-1].t, depth, depth / max(1e-9, *(each.noise for each in rise)))
+    lately = [each.effort for each in rise if rise[-1].t - each.t < period_s / 2 + 0.051]
+    noise = max(1e-9, *(each.noise for each in rise))
+    return Swing(at, rise[-1].t, depth, rise[-1].effort - min(lately), noise)

@@ -12,7 +12,8 @@ from numpy.lib.stride_tricks import sliding_window_view
 from .._signals import TICK_HZ, Floats, Mask
 from ..config import Profile
 from ..vision.rhythm import turning_points
-from .breaths import DEPTH_SHARE, PLAIN
+from .breaths import DEPTH_SHARE
+from .proof import PLAIN
 from .recorded_rhythm import ROUNDING, survey
 from .waves import convolve, low_pass, runs
 

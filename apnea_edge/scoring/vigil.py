@@ -1,13 +1,11 @@
 """The policy: observations in; breaths, states, pauses and alarms out."""
 
-from collections import deque
-from statistics import fmean
-
 from .._signals import TICK_HZ, Observation, Sight
 from ..config import AlarmSettings, Profile
 from ..events import AlarmName, Breath, Command, Event, Pause, State, StateName
 from .alarms import AlarmBoard
 from .breaths import BreathDetector
+from .rate import Rate
 from .stillness import Stillness
 from .tally import Tally
 
@@ -31,7 +29,7 @@ class Vigil:
         self._profile, self._limits, self._tally = profile, limits, Tally(profile.name == "adult")
         self._t = self._observed_to = self._fresh_at = self._restless_to = 0.0
         self._breath_at = float("-inf")
-        self._intervals: deque[float] = deque(maxlen=8)
+        self._rate = Rate()
         self._in_a_row = 0
         self._absent = self._was_empty = False
         self._begin(0, GRACE_S)
@@ -114,7 +112,7 @@ class Vigil:
         regular = seen_between and interval <= self._pause_after_s
         events = self._end_pause(at)
         if regular:
-            self._intervals.append(interval)
+            self._rate.add(interval)
         self._in_a_row = self._in_a_row + 1 if interval < self._limits.long_pause_s else 1
         self._breath_at, self._restless_to = at, at + RESTLESS_S
         if at > self._still.since:
@@ -191,14 +189,9 @@ class Vigil:
         return "paused" if self._has_breathed and paused and not refinding else "searching"
 
     def _report(self, name: StateName) -> list[Event]:
-        rate = None
-        if name == "breathing" and self._intervals:
-            ordered = sorted(self._intervals)
-            rate = round(
-                60 / fmean(ordered[len(ordered) // 4 : len(ordered) - len(ordered) // 4]), 1
-            )
-        elif self._t - self._breath_at > 3 * SILENT_S:
-            self._intervals.clear()
+        if self._t - self._breath_at > 3 * SILENT_S:
+            self._rate.forget()
+        rate = self._rate.bpm if name == "breathing" else None
         news = name != self.state.state or (rate is None) != (self.state.rate_bpm is None)
         if not news and self._t - self.state.t < STATE_EVERY_S - 1e-6:
             return []

@@ -20,10 +20,12 @@ PERIOD_S = 1.5
 SIGHTS = {
     "searching": Sight.SEARCHING,
     "moves": Sight.MOVING,
+    "swings": Sight.HIDDEN,
     "hidden": Sight.HIDDEN,
     "absent": Sight.ABSENT,
     "dark": Sight.NOTHING,
 }
+NOISES = {"noisy": 1, "faint": 0.18, "dim": 0.12}  # where a breath is 1
 SCENES = ["breathes", "still", "noisy", "frozen", *SIGHTS]
 COMMANDS = ["silence", "standby", "resume"]
 
@@ -37,9 +39,10 @@ class Night(Timeline):
         t, self.tick = self.tick / 10, self.tick + 1
         seen = Observation(t, SIGHTS.get(scene, Sight.CHEST), fresh=scene not in ("dark", "frozen"))
         seen.moved_at = t if scene == "moves" else None
+        seen.misled = scene == "swings"
         if seen.sight is Sight.CHEST:
-            effort = (1 - cos(tau * age_s / PERIOD_S)) / 2 if scene in ("breathes", "faint") else 0
-            seen.samples = [Sample(t, effort, {"noisy": 1, "faint": 0.12}.get(scene, 0.01))]
+            effort = (1 - cos(tau * age_s / PERIOD_S)) / 2 * (scene in ("breathes", "faint", "dim"))
+            seen.samples = [Sample(t, effort, NOISES.get(scene, 0.01))]
         if scene == "breathes" and not self.found:
             seen.found, self.found = Rhythm(1, PERIOD_S), True
         self.events += (events := self.vigil.observe(seen))
@@ -74,10 +77,23 @@ def test_gasps_far_apart_do_not_clear_an_apnea():
     assert night(("breathes", 15), ("still", 25), *gasp * 4).cleared("apnea") is None
 
 
-@pytest.mark.parametrize(("swings", "breaths"), [(1, 0), (2, 0), (3, 3)])
-def test_faint_swings_in_a_pause_are_breaths_only_in_a_run(swings, breaths):
-    events = night(("breathes", 6), ("still", 9), ("faint", 1.5 * swings), ("still", 2))
+@pytest.mark.parametrize(
+    ("scene", "swings", "breaths"),
+    [("dim", 1, 0), ("dim", 2, 2), ("faint", 1, 0), ("faint", 2, 0), ("faint", 3, 3)],
+)
+def test_the_fainter_the_swings_in_a_pause_the_longer_the_run_they_need(scene, swings, breaths):
+    events = night(("breathes", 6), ("still", 9), (scene, 1.5 * swings), ("still", 2))
     assert len(events.breaths(between=(7, 30))) == breaths
+
+
+def test_faint_swings_out_of_step_are_never_breaths():
+    events = night(("breathes", 6), ("still", 9), *[("faint", 1.5), ("still", 3)] * 8)
+    assert events.breaths(between=(7, 60)) == []
+
+
+def test_movement_that_proves_to_be_a_swinging_toy_gives_back_its_time():
+    events = night(("breathes", 15), ("still", 6), ("moves", 5), ("swings", 30))
+    assert events.raised("apnea") == approx(14.25 + 20, abs=0.2)
 
 
 def test_each_long_pause_counts_once_and_an_unfinished_one_too():
