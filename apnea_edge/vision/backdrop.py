@@ -31,9 +31,10 @@ class Backdrop:
     def compare(self, busy: Mask) -> tuple[Floats, Mask]:
         """The thumbnail, and the tiles that differ. Those not `busy` then join the backdrop."""
         now = self._thumbnail()
-        change = now - self._calm
+        calm = now if self._calm is None else self._calm
+        change = now - calm
         light = grid.middle(change)
         change = abs(change - light)
         total = change[:, 0, :, 0] + change[:, 0, :, 1] + change[:, 1, :, 0] + change[:, 1, :, 1]
-        self._calm = np.where(busy[:, None, :, None], self._calm, now - light)
+        self._calm = np.where(busy[:, None, :, None], calm, now - light)
         return now, total > CHANGED

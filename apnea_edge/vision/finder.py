@@ -73,7 +73,9 @@ class Finder:
         ticks, first = len(steps), 2 * slowest
         fastest = 1.2 * ticks / TICK_HZ / self._profile.shortest_breath_s
         last = max(round(2 * min(fastest, 7 * slowest)), first + 10)
-        spectra = np.tensordot(_spectrum(ticks, first, last), steps, 1)
+        # Undo the low-pass, or slow noise would outweigh quick breathing.
+        gains = self.camera.gain(np.arange(first, last) * (TICK_HZ / 2 / ticks)).clip(0.5)
+        spectra = np.tensordot(_spectrum(ticks, first, last) / gains[:, None], steps, 1)
         usable = (self._motion.texture > MIN_TEXTURE) & ~self._motion.keyframes.jumpy
         central, found = 1 - 0.3 * (grid.places(usable.shape) ** 2).sum(axis=0), []
         for source, tone in sources(spectra, usable, within * central):

@@ -4,12 +4,12 @@ import numpy as np
 
 from .._signals import TICK_HZ, Floats
 from ..config import Profile
+from .rhythm import low_pass
 
 
 class History:
     def __init__(self, shape: tuple[int, ...], profile: Profile) -> None:
-        taps = np.hanning(2 * round(0.4 * profile.shortest_breath_s * TICK_HZ) + 1)[1:-1]
-        taps = (taps / taps.sum()).astype(np.float32)
+        taps = self._taps = low_pass(profile)
         self._taps_from = [np.roll(taps, slot + 1) for slot in range(len(taps))]
         self._raw = np.zeros((len(taps), np.prod(shape)), np.float32)
         self._smooth = np.zeros((round(5 * profile.longest_breath_s * TICK_HZ), *shape), np.float32)
@@ -18,6 +18,11 @@ class History:
 
     def __len__(self) -> int:
         return min(self._count, len(self._smooth))
+
+    def gain(self, hz: Floats) -> Floats:
+        """The share of a wave that the low-pass leaves."""
+        delays_s = np.arange(len(self._taps)) / TICK_HZ - self.lag_s
+        return np.asarray(np.cos(2 * np.pi * np.outer(hz, delays_s)) @ self._taps, np.float32)
 
     def clear(self) -> None:
         self._raw[:], self._count = 0, 0

@@ -8,18 +8,19 @@ import numpy as np
 
 from .._signals import TICK_HZ, Floats, Mask, Rhythm, Sample
 from ..config import Profile
-from . import grid
+from . import grid, refit
 from .finder import Candidate, Finder
 from .history import History
 from .motion import TileMotion
+from .rhythm import AGAIN_CYCLES, FIRST_CYCLES
 from .scene import Scene
 
 # Stretches to search in turn: their length in longest breaths, and the fewest cycles in them.
 VIEWS = ((1.5, 2), (2.75, 5), (1.5, 2), (2.75, 2), (1.5, 2), (5, 3))
 REVIEW = (3.5, 2)
 SEARCH_TICKS, REVIEW_TICKS = 4, 80
-FIRST_CYCLES, AGAIN_CYCLES = 3.5, 2  # a known sleeper needs less proof
 SURE_SNR = 16  # a fainter source must go on breathing after it was picked
+CODEC_SNR = 10  # a codec's jitter can reach this, so it takes more to replace a chest
 TRIAL_CYCLES = 1.5
 NEW_TEXTURE = 0.6  # as a logarithm
 ADULT_PERIOD_S = 60 / 22  # or longer
@@ -44,6 +45,7 @@ class Lock:
         self._views, self._ticks, self._reviewed = cycle(VIEWS), 0, 0
         self._trials: list[Trial] = []
         self._fitted_texture = np.zeros(motion.shape, np.float32)
+        self._px_a_unit = 1.0  # of effort, when the chest was found
         self._moved = False  # since the chest's pattern was fitted
         self._new_pose = False  # the chest's place no longer looks as it did
 
@@ -87,13 +89,14 @@ class Lock:
         samples = [self._sample(self.chest, t, smooth)] if self.chest and not self.lost else []
         if self._ticks % SEARCH_TICKS:
             return samples, None
-        self.breathing = any(self._still_breathes(sample) for sample in samples)
         if self.chest:
+            self.breathing = bool(samples) and self._still_breathes(self.chest, samples[0])
             self._notice_new_pose(self.chest)
         found = self._passed_trial() or self._search()
         if found is None:
             return samples, None
         self.breathing = True
+        self._px_a_unit = found.px_a_unit
         self._settle_on(found)
         steps = self._history.last(len(self._history))
         times = (t - np.arange(len(steps))[::-1] / TICK_HZ).tolist()
@@ -114,9 +117,8 @@ class Lock:
         shaken = self._motion.unsteady_px / chest.px_a_unit
         return Sample(t - chest.tracker.lag_s, effort, (noise**2 + shaken**2) ** 0.5)
 
-    def _still_breathes(self, latest: Sample) -> bool:
-        assert self.chest
-        depth, period_s = self.chest.tracker.rhythm
+    def _still_breathes(self, chest: Candidate, latest: Sample) -> bool:
+        depth, period_s = chest.tracker.rhythm
         recent = list(self._efforts)[-round(1.5 * period_s * TICK_HZ) :]
         return max(recent) - min(recent) > max(0.4 * depth, 5 * latest.noise)
 
@@ -133,7 +135,9 @@ class Lock:
         slowest = max(2, round(slowest * len(steps) / ticks))
         cycles = AGAIN_CYCLES if self.chest and self._moved else FIRST_CYCLES
         found = self._choose(self.finder.search(steps, slowest, cycles, self._where(settled)))
-        if found is None or (not self.lost and self._refitted(found, steps)):
+        if found is None or self._refitted(found, steps):
+            return None
+        if self.chest and not self._moved and found.snr < min(1.2 * self.chest.snr, CODEC_SNR):
             return None
         if found.snr >= SURE_SNR:
             return found
@@ -186,29 +190,18 @@ class Lock:
             return bool(within and new.snr > min(old.snr / 2, 14))
         if self.breathing and new.rank < old.rank - CLEARLY_BETTER:
             return True
-        covers = old.tracker.weight[grid.grown(new.tracker.source.tiles)].sum()
+        covers = old.tracker.share_near(new.tracker)
         more_of_it = covers > 0.7 and 0.7 < slower < 1.4 and new.pixels < 3 * old.pixels
         as_strong = new.snr > old.snr / 2 and new.pixels > 0.4 * old.pixels
         return bool(as_strong and (more_of_it or (within and covers > 0.4)))
 
     def _refitted(self, found: Candidate, steps: Floats) -> bool:
-        """Take up a fresh pattern of the same breathing, without a seam in its effort."""
+        """Is this the breathing that is followed already? If so, take up the better pattern."""
         old = self.chest
-        if old is None or old.tracker.weight[grid.grown(found.tracker.source.tiles)].sum() < 0.4:
-            return False
-        lag = max(1, round(0.3 * found.tracker.rhythm.period_s * TICK_HZ))
-        waves = np.array([each.tracker.source.wave(steps) for each in (old, found)])
-        before, after = waves[:, lag:] - waves[:, :-lag]
-        likeness = np.corrcoef(before, after)[0, 1]
-        scale = float(np.sign(likeness) * before.std() / after.std())
-        # A stale pattern still follows the breathing, but reads only a part of its depth.
-        reads = abs(scale) * old.px_a_unit / found.px_a_unit
-        if not (abs(likeness) > 0.7 and reads > 0.55):
+        if old is None or self.lost or not (scale := refit.scale_between(old, found, steps)):
             return False
         if self._moved or found.tracker.noise * abs(scale) < 1.3 * old.tracker.noise_now:
-            tracker = found.tracker.rescaled(scale, steps)
-            tracker.effort = old.tracker.effort
-            self._settle_on(found._replace(tracker=tracker))
+            self._settle_on(refit.continued(old, found, scale, steps, self._px_a_unit))
         return True
 
     def _notice_new_pose(self, chest: Candidate) -> None:

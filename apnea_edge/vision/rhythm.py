@@ -6,6 +6,13 @@ from .._signals import TICK_HZ, Floats, Rhythm
 from ..config import Profile
 
 REPEATS = 0.2  # the least correlation of a wave with itself, one period later
+FIRST_CYCLES, AGAIN_CYCLES = 3.5, 2  # that prove a chest: a known sleeper needs fewer
+
+
+def low_pass(profile: Profile) -> Floats:
+    """Taps that keep the band of breathing."""
+    taps = np.hanning(2 * round(0.4 * profile.shortest_breath_s * TICK_HZ) + 1)[1:-1]
+    return np.asarray(taps / taps.sum(), np.float32)
 
 
 def turning_points(wave: Floats, swing: float) -> list[int]:

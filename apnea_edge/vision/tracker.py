@@ -7,6 +7,7 @@ the fit, and so raises the noise that a breath must rise above.
 import numpy as np
 
 from .._signals import TICK_HZ, Floats, Rhythm
+from . import grid
 from .sources import Source
 
 MISFIT = 0.05  # no tile is trusted beyond this share of a breath, so that none rules alone
@@ -35,6 +36,10 @@ class Tracker:
         self._position = np.zeros_like(self.source.pattern)
         self._step = np.zeros_like(self._position)
         self._unexplained, self._fit = self._floor.copy(), 0.0
+
+    def share_near(self, other: "Tracker") -> float:
+        """How much of this one's weight lies on the other's tiles, or beside them."""
+        return float(self.weight[grid.grown(other.source.tiles)].sum())
 
     def move(self, rows: int, columns: int) -> None:
         """By so many tiles, or as far as the frame's edge."""

@@ -9,16 +9,12 @@ import numpy as np
 
 from ..._signals import TICK_HZ, Floats, Mask, Rhythm, Sample
 from ...config import Profile
+from ..rhythm import low_pass
 
 COMMON_LEFT = 0.15  # of what the whole scene does, the share that may stay in a tile
 TILE_DEPENDENCE = 1.5  # neighbouring tiles share some of their noise
 NOISE_TICKS = 20
 CAUTION = 1.25  # noise that is measured over so few ticks may be this much too low
-
-
-def low_pass(profile: Profile) -> Floats:
-    taps = np.hanning(2 * round(0.4 * profile.shortest_breath_s * TICK_HZ) + 1)[1:-1]
-    return np.asarray(taps / taps.sum(), np.float32)
 
 
 class Chest:

@@ -11,6 +11,7 @@ from ...config import DepthSettings, Profile
 from ...events import Box
 from .. import grid
 from ..front_end import FrontEnd
+from ..rhythm import AGAIN_CYCLES, FIRST_CYCLES
 from .chest import Chest
 from .ellipses import DualEllipse, dual_ellipse
 from .projection import lens
@@ -22,7 +23,6 @@ from .surface import Surface
 # Stretches to search in turn: their length in longest breaths, and the fewest cycles in them.
 VIEWS = ((1.5, 2), (2.75, 5), (1.5, 2), (2.75, 2), (5, 3))
 SEARCH_TICKS, REVIEW_TICKS = 5, 100
-FIRST_CYCLES, AGAIN_CYCLES = 3.5, 2  # a known sleeper needs less proof
 PATIENCE_S = 30  # a chest that stops in plain view is not looked for again until the alarm is out
 CLEARLY_BETTER = 0.5  # in doubt
 FAINTEST = 0.25  # of its depth: a chest that has not moved away cannot be found again with less

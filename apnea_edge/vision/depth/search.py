@@ -9,8 +9,8 @@ import numpy as np
 from ..._signals import Floats, Mask
 from ...config import Profile
 from .. import grid
-from ..rhythm import rhythm_of
-from .chest import Chest, low_pass
+from ..rhythm import low_pass, rhythm_of
+from .chest import Chest
 from .reach import REACHES
 
 SEEDS = 3
