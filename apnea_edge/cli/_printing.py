@@ -15,6 +15,7 @@ from ..events import (
     Summary,
     Window,
 )
+from ..outputs.words import SIMULATED_CAUSE
 
 
 def print_json(event: Event) -> None:
@@ -53,8 +54,7 @@ def _words(event: Event) -> str | None:
             sure = f"confidence {event.confidence:.2f}"
             return f"abnormal breathing for {event.duration_s:.0f} s ({sure})"
         case RespiratoryEvent():
-            known = event.cause != "unknown"
-            cause = f", {event.cause} (by a model that has seen only simulation)" if known else ""
+            cause = "" if event.cause == "unknown" else f", {event.cause} ({SIMULATED_CAUSE})"
             drop = f", SpO2 down {event.desaturation:g}" if event.desaturation else ""
             return f"{event.kind} of {event.duration_s:.0f} s{drop}{cause}"
     return None

@@ -42,6 +42,8 @@ def analyze(path: Path, profile: ProfileName, method: str, as_json: bool, **give
         if method == "edge-centroid":
             raise click.UsageError("--method is for ordinary video, not for --depth")
         pipeline, (frames, duration_s) = depth.pipeline(settings), depth.open(path)
+    elif path.is_dir():
+        raise click.UsageError(f"{path}: is not a file; a folder of depth PNGs needs --depth")
     else:
         video = VideoFile(path)
         check_size(video.shape)

@@ -16,6 +16,7 @@ from .camera import Camera, CameraError
 from .video import MAX_PIXELS, grey
 
 OPEN_S, READ_S = 5, 3
+V4L2_PATHS = ("/dev/video", "/dev/v4l/")
 USB = {"video_size": "640x480", "framerate": "15"}  # the driver takes the nearest that it has
 RTSP = {
     "rtsp_transport": "tcp",  # a lost packet would smear the picture until the next keyframe

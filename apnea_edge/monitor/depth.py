@@ -8,6 +8,7 @@ from .._signals import Frame
 from ..config import Settings
 from ..devices.camera import Camera
 from ..devices.depth import depth_camera, depth_recording
+from ..devices.stream import V4L2_PATHS
 from ..errors import InputError
 from ..sim.depth_scenarios import DEPTH_SCENARIOS
 from ..vision.depth.front_end import DepthFrontEnd
@@ -21,7 +22,7 @@ def front_end(settings: Settings) -> FrontEndMaker:
 
 
 def source(name: str) -> Camera | Iterable[Frame]:
-    if name.startswith(("/dev/video", "/dev/v4l/")):
+    if name.startswith(V4L2_PATHS):
         return depth_camera(name)
     if name.startswith("sim:"):
         if name[4:] not in DEPTH_SCENARIOS:

@@ -2,7 +2,6 @@
 
 import logging
 from collections.abc import Mapping
-from datetime import UTC, datetime
 from math import inf
 
 import msgspec
@@ -53,9 +52,10 @@ class Hub:
     def _state_every_alarm(self) -> None:
         """These replace what an earlier run left retained. Their `seq` is 0."""
         raised, run_id = self._service.pipeline.vigil.alarms.active, self._service.run_id
+        now = self._service.utc(self._service.loop.now())
         for name, kind in ALARMS.items():
             alarm = raised.get(name, Alarm(0, name, False, kind.priority))
-            alarm = msgspec.structs.replace(alarm, time=_utc_now(), run_id=run_id, seq=0)
+            alarm = msgspec.structs.replace(alarm, time=now, run_id=run_id, seq=0)
             self._overview.note(alarm)
             if alarm.active:  # by a part that was attached before this one
                 self._publisher.publish(alarm)
@@ -120,7 +120,7 @@ class Hub:
         health = {
             "type": "health",
             "t": round(now, 1),
-            "time": _utc_now(),
+            "time": service.utc(now),
             "run_id": service.run_id,
             "fps": self._fps,
             "dropped_frames": service.dropped_frames,
@@ -152,7 +152,3 @@ class Hub:
         if waiting := len(self._outbox):
             fate = "are lost" if self._outbox.problem else "wait for the next run"
             log.warning("events that did not reach %s %s: %d", self._broker.address, fate, waiting)
-
-
-def _utc_now() -> str:
-    return datetime.now(UTC).isoformat(timespec="milliseconds").replace("+00:00", "Z")

@@ -87,11 +87,13 @@ class Service:
 
     def emit(self, events: Iterable[Event]) -> None:
         for event in events:
-            age_s = self.loop.now() - event.t
-            happened = datetime.fromtimestamp(self._wall_clock() - age_s, UTC)
-            stamp = happened.isoformat(timespec="milliseconds").replace("+00:00", "Z")
             self._seq += 1
-            self._tell(replace(event, time=stamp, run_id=self.run_id, seq=self._seq))
+            self._tell(replace(event, time=self.utc(event.t), run_id=self.run_id, seq=self._seq))
+
+    def utc(self, t: float) -> str:
+        """A time of the loop, by the wall clock as it is now."""
+        happened = datetime.fromtimestamp(self._wall_clock() - (self.loop.now() - t), UTC)
+        return happened.isoformat(timespec="milliseconds").replace("+00:00", "Z")
 
     def _tell(self, event: Event) -> None:
         for listener in self.listeners:

@@ -8,7 +8,7 @@ from ..config import CameraSettings
 from ..devices import systemd
 from ..devices.camera import Camera
 from ..devices.pi_camera import pi_camera
-from ..devices.stream import rtsp_camera, usb_camera
+from ..devices.stream import V4L2_PATHS, rtsp_camera, usb_camera
 from ..devices.video import VideoFile
 from ..errors import InputError
 from ..sim import SCENARIOS
@@ -50,7 +50,7 @@ def live_camera(settings: CameraSettings) -> Camera | None:
     source = settings.source.strip()
     if source == "picamera":
         return pi_camera(settings.night_vision)
-    if source.startswith(("/dev/video", "/dev/v4l/")):
+    if source.startswith(V4L2_PATHS):
         return usb_camera(source)
     if source.lower().startswith(("rtsp://", "rtsps://")):
         return rtsp_camera(source)

@@ -40,7 +40,7 @@ def test_a_cut_off_video_gives_its_results_so_far_and_a_warning(video, tmp_path)
     [
         (lambda path: None, "no such file"),
         (lambda path: path.touch(), "empty"),
-        (lambda path: path.mkdir(), "not a file"),
+        (lambda path: path.mkdir(), "not a file; a folder of depth PNGs needs --depth"),
         (lambda path: path.write_text("Dear diary,\n" * 99), "not a video"),
         (lambda path: Crib(size=(100, 80)).breathes(1).save(path), "100×80 are outside"),
         (lambda path: Crib(size=(2000, 200)).pauses(0.2).save(path), "2000×200 are outside"),

@@ -6,10 +6,11 @@ import subprocess
 import sys
 import tempfile
 import time
-from collections.abc import Iterator
-from itertools import count
+from collections.abc import Callable, Iterator
+from itertools import cycle
 from pathlib import Path
 from statistics import median
+from unittest.mock import patch
 
 from apnea_edge._signals import Frame
 from apnea_edge.cli._broker import HOST, free_port, local_broker
@@ -65,30 +66,42 @@ def events_of_a_minute(t: float) -> Iterator[Event]:
     )
 
 
-def hurried(folder: Path, port: int, hours: int, video: bool) -> list[float]:
-    """Memory after each eighth of the time, on a clock that runs as fast as the work allows."""
-    night = Crib(size=(160, 120), fps=8).breathes(90).kicks().breathes(20).pauses(24).breathes(60)
-    clip, now = [frame.pixels for frame in night.frames()], 0.0
-    sizes: list[float] = []
-    settings = Settings(mqtt=MqttSettings(url=f"mqtt://{HOST}:{port}"))
-    service = build(
-        settings, folder, Loop(lambda: now), [part for part in PARTS if part is not sources]
-    )
-    with service.resources:
-        for step in count():
-            now = step / 8 if video else 60.0 * step
-            if video:
-                service.feed(Frame(now, clip[step % len(clip)]))
-            else:
-                service.pipeline.idle = lambda t: []  # type: ignore[method-assign]
-                service.emit(events_of_a_minute(now))
-                time.sleep(0.002)  # for the threads that write
-            service.loop.turn()
-            if now >= 3600 * hours * (len(sizes) + 1) / 8:
+class Hurried:
+    """A whole monitor but for its camera, on a clock that runs as fast as the work allows."""
+
+    def __init__(self, folder: Path, port: int) -> None:
+        self._now = 0.0
+        settings = Settings(mqtt=MqttSettings(url=f"mqtt://{HOST}:{port}"))
+        parts = [part for part in PARTS if part is not sources]
+        self.service = build(settings, folder, Loop(lambda: self._now), parts)
+
+    def sizes(self, hours: int, step_s: float, step: Callable[[float], object]) -> list[float]:
+        """Memory after each eighth of the time."""
+        sizes = []
+        with self.service.resources:
+            for _ in range(8):
+                for _ in range(round(3600 * hours / 8 / step_s)):
+                    step(self._now)
+                    self.service.loop.turn()
+                    self._now += step_s
                 sizes.append(round(resident_mb(), 1))
-            if len(sizes) == 8:
-                break
-    return sizes
+        return sizes
+
+
+def night_of_video(monitor: Hurried) -> list[float]:
+    night = Crib(size=(160, 120), fps=8).breathes(90).kicks().breathes(20).pauses(24).breathes(60)
+    clip = cycle(frame.pixels for frame in night.frames())
+    return monitor.sizes(8, 1 / 8, lambda t: monitor.service.feed(Frame(t, next(clip))))
+
+
+def week_of_events(monitor: Hurried) -> list[float]:
+    def minute(t: float) -> None:
+        monitor.service.emit(events_of_a_minute(t))
+        time.sleep(0.002)  # for the threads that write
+
+    # Six million ticks with no frame would take most of the time, and give no event.
+    with patch.object(monitor.service.pipeline, "idle", lambda t: []):
+        return monitor.sizes(7 * 24, 60, minute)
 
 
 def main() -> None:
@@ -99,9 +112,7 @@ def main() -> None:
         if part == "live":
             live(Path(name), port)
         elif part == "video":
-            print("8 hours of video, MB:", hurried(Path(name), port, 8, video=True))
+            print("8 hours of video, MB:", night_of_video(Hurried(Path(name), port)))
         else:
-            print(
-                "A week of events, broker away, MB:",
-                hurried(Path(name), free_port(), 168, video=False),
-            )
+            away = Hurried(Path(name), free_port())
+            print("A week of events with the broker away, MB:", week_of_events(away))
