@@ -41,7 +41,7 @@ def mobile(
     hz: float,
     px: float,
     start: float,
-    over: Point | None,
+    over: Point | None = None,
 ) -> Effect:
     """Toys that hang clear of the frame's edges, so that only their look and motion tell."""
     width, height = size
@@ -89,13 +89,11 @@ def hand(
         if t > start:
             swing = px * _swing(t, hz, start + reach_s)
             # The arm turns at the elbow, so its far end hardly moves.
-            placing = cv2.getRotationMatrix2D(
-                (to_edge, thickness / 2), np.degrees(swing / to_edge), 1
-            )
-            placing[:, 2] += to_edge * max(1 - (t - start) / reach_s, 0) - thickness, -thickness / 2
-            placing = np.array([outward, [-outward[1], outward[0]]]).T @ placing
-            placing[:, 2] += on
-            sprite.paint(canvas, placing)
+            bent = cv2.getRotationMatrix2D((to_edge, thickness / 2), np.degrees(swing / to_edge), 1)
+            to_go = to_edge * max(1 - (t - start) / reach_s, 0)
+            bent[:, 2] += np.array([to_go - thickness, -thickness / 2])
+            placing = np.array([outward, [-outward[1], outward[0]]]).T @ bent
+            sprite.paint(canvas, placing + np.column_stack([np.zeros((2, 2)), on]))
 
     return paint
 

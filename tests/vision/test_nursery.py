@@ -155,6 +155,29 @@ def test_a_visitor_who_hides_the_chest_is_no_sign_of_life():
     assert events.alarms() == ["no_signal"]
 
 
+INTRUDERS = {
+    "a hand pats": lambda night: night.with_hand(17),
+    "a hand rests, and its owner breathes": lambda night: night.with_hand(17, pats=False),
+    "a toy swings across the chest": lambda night: night.with_mobile(0.7, 30, 17, over_chest=True),
+}
+
+
+@pytest.mark.parametrize("name", INTRUDERS)
+@pytest.mark.parametrize("seed", [0, 1])
+def test_what_moves_on_the_chest_is_no_sign_of_life(name, seed):
+    night = INTRUDERS[name](crib(seed).breathes(14).pauses(23))
+    events = watch(night)
+    assert events.breaths(between=(14.3, 37)) == []
+    assert {"apnea", "no_signal"} & set(events.alarms())
+
+
+@pytest.mark.parametrize("arrives", [lambda n: n.with_visitor(14, 99), lambda n: n.with_hand(14)])
+def test_one_who_comes_during_a_roll_is_not_taken_for_the_sleeper(arrives):
+    events = watch(arrives(crib().breathes(12).rolls_over(4).pauses(23)))
+    assert events.breaths(between=(16, 39)) == []
+    assert {"apnea", "no_signal"} & set(events.alarms())
+
+
 def test_a_visit_is_not_a_pick_up():
     events = watch(crib().breathes(14).pauses(23).with_visitor(10, 16))
     assert "absent" not in {events.state_at(t) for t in range(37)}

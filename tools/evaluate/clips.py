@@ -15,18 +15,18 @@ from ..timeline import Timeline
 from ._table import print_table
 
 # Each clip's label, and the time from which it holds.
-LABELS: dict[str, tuple[int | None, float]] = {
+LABELS: dict[str, tuple[int | str, float]] = {
     "infant_daylight.mp4": (32, 0),
     "infant_night.mp4": (47, 17),
     "adult_chest.mp4": (15, 0),
     "adult_thermal_paced.avi": (15, 0),
     "adult_thermal_free.avi": (21, 0),
-    "empty_rails_night.mkv": (None, 0),
-    "thermal_empty.avi": (None, 0),
-    "candle.mp4": (None, 0),
-    "crane_sway.mp4": (None, 0),
-    "toy_moving.mp4": (None, 0),
-    "people_come_and_go.mp4": (None, 0),
+    "empty_rails_night.mkv": ("none", 0),
+    "thermal_empty.avi": ("none", 0),
+    "candle.mp4": ("none", 0),
+    "crane_sway.mp4": ("none", 0),
+    "toy_moving.mp4": ("none", 0),
+    "people_come_and_go.mp4": ("not labelled", 0),
 }
 
 
@@ -43,7 +43,7 @@ def row(name: str) -> list[object]:
     settings = Settings(profile=profile)
     ours = reading(Pipeline(settings).run(VideoFile(path)), since)
     published = reading(edge_centroid_events(VideoFile(path), settings), since)
-    return [f"`{name}`", label or "none", ours, published]
+    return [f"`{name}`", label, ours, published]
 
 
 def main() -> None:

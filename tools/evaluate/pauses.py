@@ -3,10 +3,12 @@
 from collections import Counter
 from collections.abc import Callable, Iterator
 
+from numpy.random import Generator
+
 from apnea_edge.sim import Crib
 
 from ..timeline import watch
-from ._scenes import DISTURBANCES, nursery, seeds
+from ._scenes import DISTURBANCES, nursery, seeds, spread
 from ._table import print_table
 
 BREATHING_S = 20
@@ -18,16 +20,29 @@ PRELUDES: dict[str, Callable[[Crib], Crib]] = {
     "sighs, breathes shallow, stops": lambda crib: crib.sighs().breathes(8, depth=0.45),
     "periodic breathing, stops": lambda crib: crib.pauses(6).breathes(8).pauses(8).breathes(6),
 }
+# These hide the chest, and are given dice and the time at which they come.
+INTRUDERS: dict[str, Callable[[Crib, Generator, float], Crib]] = {
+    "a hand pats": lambda crib, r, at: crib.with_hand(at, spread(r, 0.4, 2)),
+    "a hand rests on the chest": lambda crib, r, at: crib.with_hand(at, spread(r, 0.4, 2), False),
+    "a toy swings across the chest": lambda crib, r, at: crib.with_mobile(
+        spread(r, 0.3, 1.5), spread(r, 0.02, 0.2) * crib.size[0], at, over_chest=True
+    ),
+    "an adult comes during a roll": lambda crib, r, at: crib.rolls_over(4).with_visitor(
+        BREATHING_S + r.uniform(1, 3.5), 99, r.uniform(0.6, 0.9)
+    ),
+}
 KINDS = [*DISTURBANCES, *PRELUDES, "five-minute pause"]
 
 
 def scene(kind: str, seed: int) -> Crib:
-    crib, random = nursery(seed + 100 * KINDS.index(kind))
+    crib, random = nursery(seed + 100 * [*KINDS, *INTRUDERS].index(kind))
     crib.breathes(BREATHING_S)
     if kind in PRELUDES:
         PRELUDES[kind](crib)
     elif kind in DISTURBANCES:
         DISTURBANCES[kind](crib, random, crib.duration)
+    elif kind in INTRUDERS:
+        INTRUDERS[kind](crib, random, BREATHING_S + random.uniform(-1, 10))
     return crib.pauses(300 if kind == KINDS[-1] else 27)
 
 
@@ -78,4 +93,6 @@ def main() -> None:
         "Invented breaths",
         "Cycles right",
     ]
-    print_table(header, rows([kind for kind in KINDS if given.only in kind], chosen, given.verbose))
+    for family in (KINDS, INTRUDERS):
+        if kinds := [kind for kind in family if given.only in kind]:
+            print_table(header, rows(kinds, chosen, given.verbose))
