@@ -34,7 +34,8 @@ class Proof:
         in_step = 0.7 < periods < 1.4
         strength = swing.quick / swing.noise * min(swing.quick / (FULL_SHARE * depth), 1) ** 2
         gain = strength - (BY_CHANCE_IN_STEP if in_step else BY_CHANCE)
-        sure = swing.depth > CERTAIN * swing.noise or (amid_breathing and strength > PLAIN)
+        plain = amid_breathing and swing.quick > PLAIN * swing.noise
+        sure = plain or swing.depth > CERTAIN * swing.noise
         if gain <= 0 and not (in_step or sure):
             return []
         before = max(self._evidence - FADING * max(periods - 1, 0), 0)

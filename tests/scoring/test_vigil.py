@@ -25,7 +25,8 @@ SIGHTS = {
     "absent": Sight.ABSENT,
     "dark": Sight.NOTHING,
 }
-NOISES = {"noisy": 1, "faint": 0.18, "dim": 0.12}  # where a breath is 1
+DEPTHS = {"breathes": 1, "faint": 1, "dim": 1, "shallow": 0.25}
+NOISES = {"noisy": 1, "faint": 0.18, "dim": 0.12, "shallow": 0.03}
 SCENES = ["breathes", "still", "noisy", "frozen", *SIGHTS]
 COMMANDS = ["silence", "standby", "resume"]
 
@@ -41,7 +42,7 @@ class Night(Timeline):
         seen.moved_at = t if scene == "moves" else None
         seen.misled = scene == "swings"
         if seen.sight is Sight.CHEST:
-            effort = (1 - cos(tau * age_s / PERIOD_S)) / 2 * (scene in ("breathes", "faint", "dim"))
+            effort = DEPTHS.get(scene, 0) * (1 - cos(tau * age_s / PERIOD_S)) / 2
             seen.samples = [Sample(t, effort, NOISES.get(scene, 0.01))]
         if scene == "breathes" and not self.found:
             seen.found, self.found = Rhythm(1, PERIOD_S), True
@@ -84,6 +85,10 @@ def test_gasps_far_apart_do_not_clear_an_apnea():
 def test_the_fainter_the_swings_in_a_pause_the_longer_the_run_they_need(scene, swings, breaths):
     events = night(("breathes", 6), ("still", 9), (scene, 1.5 * swings), ("still", 2))
     assert len(events.breaths(between=(7, 30))) == breaths
+
+
+def test_shallow_breaths_that_follow_deep_ones_count():
+    assert len(night(("breathes", 6), ("shallow", 9), ("still", 1)).breaths(between=(6, 16))) == 6
 
 
 def test_faint_swings_out_of_step_are_never_breaths():

@@ -18,7 +18,7 @@ from apnea_edge.sim.sleeper import Pose
 
 from ..recordings import recordings
 
-HELD_OUT = 30_000
+HELD_OUT = 40_000
 SIZES = ((320, 240), (320, 240), (320, 180), (240, 180), (640, 360))
 BACKDROPS = (("candle.mp4", "crane_sway.mp4"), ("toy_moving.mp4", "people_come_and_go.mp4"))
 
