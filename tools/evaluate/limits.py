@@ -34,7 +34,7 @@ def rows(chosen: range, only: str) -> Iterator[list[object]]:
 
 
 def main() -> None:
-    chosen, given = seeds(8, only="")
+    chosen, given = seeds(20, only="")
     header = [
         "Scene",
         "Level",
