@@ -20,6 +20,7 @@ Pixels = NDArray[Any]  # uint8 grey levels, or uint16 millimetres from a depth c
 class Frame(NamedTuple):
     t: float
     pixels: Pixels
+    keyframe: bool = False  # the decoder says that the codec drew this picture afresh
 
 
 class Sample(NamedTuple):

@@ -12,7 +12,7 @@ GREY = np.zeros((120, 160), np.uint8)
 
 def test_a_file_and_its_frames_give_the_same_events(tmp_path):
     monitor, events = apnea_edge.Monitor(), []
-    for t, pixels in NIGHT.frames():
+    for t, pixels, _ in NIGHT.frames():
         events += monitor.feed(np.dstack([pixels] * 3), 4096 + t)
     own = Timeline(events + monitor.finish())
     read = Timeline(apnea_edge.analyze(str(NIGHT.save(tmp_path / "night.mkv"))))

@@ -72,7 +72,7 @@ def frames(
                     continue
                 for frame in decoded:
                     stamp = time.monotonic() if frame.pts is None else frame.time
-                    yield Frame(stamp, pixels(frame))
+                    yield Frame(stamp, pixels(frame), frame.key_frame)
     except av.FFmpegError as error:  # its own text quotes the address
         reason = next((words for cause, words in REASONS.items() if isinstance(error, cause)), "")
         raise CameraError(reason or str(error.strerror).lower()) from None

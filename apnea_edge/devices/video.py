@@ -54,7 +54,7 @@ class VideoFile:
         self.duration_s = self._stated_duration()
 
     def __iter__(self) -> Iterator[Frame]:
-        return (Frame(t, grey(frame)) for t, frame in self.decoded())
+        return (Frame(t, grey(frame), frame.key_frame) for t, frame in self.decoded())
 
     def decoded(self) -> Iterator[tuple[float, av.VideoFrame]]:
         """Frames in their own format, timed from 0 and never going back."""

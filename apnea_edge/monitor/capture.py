@@ -54,9 +54,9 @@ class Capture:
 
     def _deliver(self) -> None:
         for _ in range(len(self._waiting)):
-            t, pixels = self._waiting.popleft()
+            t, pixels, keyframe = self._waiting.popleft()
             self._times.append(max(t, self._times[-1] if self._times else 0))
-            self._service.feed(Frame(self._times[-1], pixels))
+            self._service.feed(Frame(self._times[-1], pixels, keyframe))
 
 
 class Playback(Capture):

@@ -50,7 +50,7 @@ class Reading(threading.Thread):
     def _read(self) -> None:
         clock, rows, changed_at, late_since = Clock(), b"", inf, inf
         with closing(self._camera.frames()) as frames:
-            for stamp, pixels in frames:
+            for stamp, pixels, keyframe in frames:
                 if self.dismissed:
                     return
                 now = self.heard_at = self._now()
@@ -61,7 +61,7 @@ class Reading(threading.Thread):
                 if now - t <= MAX_LAG_S:
                     late_since = inf
                     self.fresh_at = now if before not in (b"", rows) else self.fresh_at
-                    self._deliver(Frame(t, pixels))
+                    self._deliver(Frame(t, pixels, keyframe))
                 else:  # an old picture of a breath must not pass for a breath now
                     late_since = min(late_since, now)
                     if now - late_since > LATE_S:

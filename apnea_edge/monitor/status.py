@@ -74,7 +74,7 @@ class Status:
         pipeline, infant = self._service.pipeline, self._latest.get(Infant)
         if pipeline.frame is None:
             return None
-        t, pixels = pipeline.frame
+        t, pixels, _ = pipeline.frame
         return Picture(
             max(pipeline.t - t, 0),
             (len(pixels), len(pixels[0])),

@@ -116,7 +116,7 @@ class Crib(Script):
             stream = file.add_stream("ffv1", rate=round(self.fps))
             (stream.width, stream.height), stream.pix_fmt = self.size, "gray"
             stream.codec_context.time_base = Fraction(1, 1000)
-            for t, pixels in self.frames():
+            for t, pixels, _ in self.frames():
                 frame = av.VideoFrame.from_ndarray(pixels, "gray")
                 frame.pts, frame.time_base = round(1000 * t), Fraction(1, 1000)
                 file.mux(stream.encode(frame))

@@ -93,7 +93,7 @@ class DepthCrib(Script):
         random, shape = np.random.default_rng([self.seed, 8]), self.size[::-1]
         sensor = DepthSensor(random, shape, self.noise_mm, self.flicker)
         pixels = blank = np.zeros(shape, np.uint16)
-        for t, true in self.true_frames():
+        for t, true, _ in self.true_frames():
             if not self._frozen[0] <= t < self._frozen[1]:
                 pixels = blank if self._blank[0] <= t < self._blank[1] else sensor.read(true, t)
             yield Frame(t, pixels)
@@ -176,7 +176,7 @@ def save_depth(
         assert isinstance(stream, av.VideoStream)
         (stream.width, stream.height), stream.pix_fmt = size, "gray16le"
         stream.codec_context.time_base = Fraction(1, 1000)
-        for t, pixels in frames:
+        for t, pixels, _ in frames:
             frame = av.VideoFrame.from_ndarray(pixels, "gray16le")
             frame.pts, frame.time_base = round(1000 * t), Fraction(1, 1000)
             file.mux(stream.encode(frame))

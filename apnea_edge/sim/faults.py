@@ -66,7 +66,7 @@ def cover(start: float, end: float) -> Effect:
 
 def frozen(frames: Iterator[Frame], start: float, end: float) -> Iterator[Frame]:
     held = None
-    for t, pixels in frames:
+    for t, pixels, _ in frames:
         if held is None or not start <= t < end:
             held = pixels
         yield Frame(t, held)
@@ -96,4 +96,4 @@ def h264(
         for packet in encoder.encode(raw):
             if packet.is_keyframe or random.random() >= lost:
                 for decoded in decoder.decode(packet):
-                    yield Frame(t, decoded.to_ndarray()[: len(pixels)])
+                    yield Frame(t, decoded.to_ndarray()[: len(pixels)], decoded.key_frame)

@@ -40,7 +40,7 @@ class Mount:
 
     def frames(self) -> Iterator[Frame]:
         reach = SPEED_DEG_S / self.crib.fps
-        for t, scene in self.crib.frames():
+        for t, scene, _ in self.crib.frames():
             pulses = np.array(self._pulses())
             turn = np.clip((pulses - MIDDLE_S) * DEGREES_PER_S - self.angles, -reach, reach)
             self.angles += np.where(pulses > 0, turn, 0)

@@ -50,7 +50,7 @@ def bed(seed: int) -> tuple[Crib, Truth]:
 
 def as_published(crib: Crib) -> list[Movement]:
     segmenter, found = None, []
-    for t, pixels in crib.frames():
+    for t, pixels, _ in crib.frames():
         segmenter = segmenter or Segmenter(pixels)
         if episode := segmenter.step(t, pixels):
             found.append(Movement(episode.start, episode.end - episode.start, episode.kind))

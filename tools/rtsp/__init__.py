@@ -24,7 +24,7 @@ def film(crib: Crib, path: Path) -> Path:
     with av.open(str(path), "w", format="matroska") as file:
         stream = file.add_stream("libx264", round(crib.fps), options)
         (stream.width, stream.height), stream.pix_fmt = crib.size, "yuv420p"
-        for _, pixels in crib.frames():
+        for _, pixels, _ in crib.frames():
             file.mux(stream.encode(av.VideoFrame.from_ndarray(pixels, "gray")))
         file.mux(stream.encode(None))
     return path

@@ -29,7 +29,7 @@ _ZERO = len(_SHIFTS) // 2
 
 def denoised(frames: Iterable[Frame]) -> Iterator[Frame]:
     denoiser, before = None, np.empty(0)
-    for t, pixels in frames:
+    for t, pixels, _ in frames:
         if denoiser is None or before.shape != pixels.shape:
             denoiser = Denoiser(pixels)
         elif not np.array_equal(pixels, before):  # a frozen stream must still look frozen

@@ -66,7 +66,7 @@ def test_the_smallest_frames_lose_shallow_breaths_to_noise_but_invent_none():
 
 def test_a_streak_that_shimmers_is_too_thin_for_a_chest():
     def with_streak(frames):
-        for t, pixels in frames:
+        for t, pixels, _ in frames:
             pixels[150:160, 185:245] += np.uint16(3 + 3 * np.sin(4 * t))
             yield Frame(t, pixels * np.uint16(pixels > 6) // 2)
 
@@ -90,7 +90,7 @@ def test_nothing_else_that_moves_hides_an_apnea(disturb):
 
 def test_a_hand_whose_arm_gives_no_reading_is_not_the_chest():
     def with_hand(frames):
-        for t, pixels in frames:
+        for t, pixels, _ in frames:
             if t > 18:
                 pixels[24:48, 33:63] = 760 + round(20 * np.sin(4 * t))
             yield Frame(t, pixels)
