@@ -9,11 +9,11 @@ import click
 
 from .._signals import Frame
 from ..config import Settings
-from ..devices.depth import FOLDER_FPS, depth_recording
 from ..errors import InputError
 from ..monitor import depth_windows
 from ..monitor.depth import front_end
 from ..monitor.pipeline import Pipeline
+from ..recordings.depth import FOLDER_FPS, depth_recording
 from ..settings_file import override
 
 Command = TypeVar("Command", bound=Callable[..., Any])

@@ -9,13 +9,13 @@ import msgspec
 from ..devices import oximeter
 from ..devices.board import Board, Reading
 from ..errors import InputError
+from ..frames.sizes import MIN_SIDES
 from ..kernels import vector_path
 from ..monitor import probe, trial
 from ..outputs import history, mqtt
 from ..outputs.control import NoAnswer, NoMonitor, ask
 from ..outputs.redaction import public_settings
 from ..outputs.words import span
-from ..vision.motion import MIN_SIDES
 from . import _checks, _looking, _monitor
 from ._checks import Finding, part
 from ._monitor import Status

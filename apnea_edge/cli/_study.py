@@ -9,12 +9,12 @@ from typing import Any, Literal, NamedTuple, TypeVar
 import click
 
 from ..config import OximeterSettings
-from ..devices.signal_files.clock import Clock, read_clock
 from ..errors import InputError
 from ..monitor.pipeline import Pipeline
 from ..monitor.scoring import Readings, respiratory_stage
-from ..scoring.indices import Hypnogram
+from ..recordings.signals.clock import Clock, read_clock
 from ..scoring.oximetry import OximetryStage
+from ..sleep import Hypnogram
 
 log = logging.getLogger(__name__)
 
@@ -49,7 +49,7 @@ class Study(NamedTuple):
             if self.spo2_offset is not None:
                 raise InputError("--spo2-offset needs --spo2")
             return None
-        from ..devices.signal_files.recording import read_oximetry
+        from ..recordings.signals.recording import read_oximetry
 
         _, spo2, pulse, its_clock = read_oximetry(self.spo2, self.spo2_channel)
         offset_s = self.spo2_offset
@@ -62,7 +62,7 @@ class Study(NamedTuple):
     def stages(self, clock: Clock | None, duration_s: float) -> Hypnogram | None:
         if self.hypnogram is None:
             return None
-        from ..devices.signal_files.hypnogram import read_hypnogram
+        from ..recordings.signals.hypnogram import read_hypnogram
 
         (onsets_s, stages), its_clock = read_hypnogram(self.hypnogram)
         onsets_s = onsets_s + self._offset(self.hypnogram, its_clock, clock)

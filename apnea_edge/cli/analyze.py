@@ -8,12 +8,12 @@ from rich.progress import Progress
 
 from .._signals import Frame
 from ..config import ProfileName, Settings
-from ..devices.video import VideoFile
 from ..events import State
+from ..frames.sizes import check_size
 from ..monitor import locating
 from ..monitor.pipeline import Pipeline
 from ..monitor.published import edge_centroid_events
-from ..vision.motion import check_size
+from ..recordings.video import VideoFile
 from . import _depth, _options, _reporting, _study
 from ._printing import print_json, print_words
 

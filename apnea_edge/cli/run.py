@@ -5,7 +5,7 @@ import click
 
 from .. import settings_file
 from ..config import Settings
-from ..devices.camera import CameraError
+from ..devices.cameras.camera import CameraError
 from ..monitor.wiring import build
 from . import _options
 from ._console import unblocked_console

@@ -6,9 +6,9 @@ import click
 import msgspec
 
 from ..config import PROFILES, ProfileName
-from ..devices.signal_files.recording import read_recording
 from ..events import Summary
 from ..monitor.scoring import Readings, score_recording
+from ..recordings.signals.recording import read_recording
 from ..scoring.scorer import Rule
 from . import _options, _study
 from ._printing import print_words

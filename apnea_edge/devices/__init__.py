@@ -1,1 +1,1 @@
-"""Private. Cameras, files and other hardware."""
+"""Private. Hardware only: cameras, oximeters, pins, servos and the board."""

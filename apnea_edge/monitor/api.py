@@ -10,9 +10,9 @@ from numpy.typing import NDArray
 
 from .._signals import Frame
 from ..config import PROFILES, ProfileName, Settings
-from ..devices.video import VideoFile
 from ..errors import InputError
 from ..events import Event
+from ..recordings.video import VideoFile
 from . import locating
 from .pipeline import Pipeline
 from .scoring import respiratory_stage

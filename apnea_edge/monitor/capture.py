@@ -7,7 +7,7 @@ from collections.abc import Iterable
 
 from .._signals import Frame
 from ..devices import systemd
-from ..devices.camera import Camera, CameraError
+from ..devices.cameras.camera import Camera, CameraError
 from .reading import Reading
 from .service import Service
 

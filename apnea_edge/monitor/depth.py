@@ -6,10 +6,10 @@ from pathlib import Path
 
 from .._signals import Frame
 from ..config import Settings
-from ..devices.camera import Camera
-from ..devices.depth import depth_camera, depth_recording
-from ..devices.stream import V4L2_PATHS
+from ..devices.cameras.camera import Camera
+from ..devices.cameras.stream import V4L2_PATHS, depth_camera
 from ..errors import InputError
+from ..recordings.depth import depth_recording
 from ..sim.depth_scenarios import DEPTH_SCENARIOS
 from ..vision.depth.front_end import DepthFrontEnd
 from .pipeline import FrontEndMaker

@@ -6,7 +6,7 @@ from contextlib import closing
 from math import inf
 
 from .._signals import Frame
-from ..devices.camera import Camera, CameraError
+from ..devices.cameras.camera import Camera, CameraError
 from ..errors import InputError
 from .service import MAX_LAG_S
 

@@ -11,13 +11,13 @@ from ..config import Profile
 from ..events import Breath, Event, Oximetry, Pause, Summary
 from ..scoring.causes import CauseStage
 from ..scoring.falls import Span
-from ..scoring.indices import Hypnogram
 from ..scoring.oximetry import Reading
 from ..scoring.recorded_breaths import find_breathing
 from ..scoring.respiratory import RespiratoryStage
 from ..scoring.scorer import Rule, Scorer, Signals, still_between
 from ..scoring.tally import Tally
 from ..scoring.waves import runs
+from ..sleep import Hypnogram
 from .pipeline import Stage
 
 

@@ -6,13 +6,13 @@ from pathlib import Path
 from .._signals import Frame
 from ..config import CameraSettings
 from ..devices import systemd
-from ..devices.camera import Camera
-from ..devices.pi_camera import pi_camera
-from ..devices.stream import V4L2_PATHS, rtsp_camera, usb_camera
-from ..devices.video import VideoFile
+from ..devices.cameras.camera import Camera
+from ..devices.cameras.pi_camera import pi_camera
+from ..devices.cameras.stream import V4L2_PATHS, rtsp_camera, usb_camera
 from ..errors import InputError
+from ..frames.sizes import check_size
+from ..recordings.video import VideoFile
 from ..sim import SCENARIOS
-from ..vision.motion import check_size
 from . import depth
 from .capture import Capture, Live, Playback
 from .service import Service

@@ -1,8 +1,7 @@
 """Events an hour, over the time in which they could have been seen."""
 
 from bisect import bisect
-from enum import IntEnum
-from typing import Any, NamedTuple
+from typing import Any
 
 import numpy as np
 from msgspec import UNSET, UnsetType
@@ -12,28 +11,12 @@ from numpy.typing import ArrayLike, NDArray
 from .._signals import Mask
 from ..config import Profile
 from ..events import Band, RespiratoryEvent, Summary
+from ..sleep import Hypnogram, Sleep
 
 BANDS: tuple[Band, ...] = ("normal", "mild", "moderate", "severe")
 BAND_EDGES = (5, 15, 30)
 INDEX_AFTER_S = 60  # of valid signals
 BAND_AFTER_S = 3600
-
-
-class Sleep(IntEnum):
-    UNKNOWN = 0
-    WAKE = 1
-    NREM = 2
-    REM = 3
-
-
-class Hypnogram(NamedTuple):
-    """Each stage lasts until the next onset, and the last is UNKNOWN."""
-
-    onsets_s: NDArray[np.float64]
-    stages: NDArray[np.int_]
-
-    def at(self, t: ArrayLike) -> NDArray[np.int_]:
-        return self.stages[np.searchsorted(self.onsets_s, t, side="right") - 1]
 
 
 def band_of(ahi: float) -> Band:

@@ -10,8 +10,8 @@ import numpy as np
 from .._signals import TICK_HZ, Observation, Sight
 from ..config import Profile
 from ..events import Breath, Event, Oximetry, Pause, State, Summary
+from ..sleep import Hypnogram
 from .falls import BASELINE_S, LONGEST_S, Span
-from .indices import Hypnogram
 from .scorer import WITHIN_S, Rule, Scorer, Signals, still_between
 from .waveform import Waveform
 

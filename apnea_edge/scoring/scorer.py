@@ -10,9 +10,10 @@ import numpy as np
 from .._signals import Floats, Mask
 from ..config import Profile
 from ..events import RespiratoryEvent
+from ..sleep import Hypnogram, Sleep
 from .desaturations import find_desaturations, largest_drop
 from .falls import Span, Tuning, find_falls
-from .indices import Hypnogram, Indices, Sleep
+from .indices import Indices
 
 ADULT_SHORTEST_S = 10
 WITHIN_S = 60  # from the start of a fall to its desaturation

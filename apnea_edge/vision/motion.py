@@ -8,25 +8,16 @@ import numpy as np
 
 from .._signals import TICK_HZ, Floats, Pixels
 from ..config import Profile
-from ..errors import InputError
+from ..frames.sizes import check_size
 from ..kernels import TileShift
 from .bands import Bands
 from .keyframes import Keyframes
 from .shake import Shake
 
-MIN_SIDES, MAX_SIDES = (120, 160), (1088, 1920)
 MAX_WORKING_PIXELS = 140_000
 REFRESH_TICKS = 5  # textures and weights change slowly
 WARM_TICKS = 2
 DAMPING = 0.25  # what the kernel adds to each texture
-
-
-def check_size(shape: tuple[int, ...]) -> None:
-    sides = sorted(shape)
-    if not all(
-        low <= side <= high for low, side, high in zip(MIN_SIDES, sides, MAX_SIDES, strict=True)
-    ):
-        raise InputError(f"frames of {shape[1]}×{shape[0]} are outside 160×120 to 1920×1088")
 
 
 def applied(matrices: Floats, vectors: Floats) -> Floats:

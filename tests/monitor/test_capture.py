@@ -8,7 +8,7 @@ import pytest
 from pytest import approx
 
 from apnea_edge._signals import Frame
-from apnea_edge.devices.camera import Camera, CameraError
+from apnea_edge.devices.cameras.camera import Camera, CameraError
 from apnea_edge.events import State
 from apnea_edge.monitor import sources
 from apnea_edge.monitor.capture import MAX_STUCK, RESTART_S, WAITING_FRAMES, Capture, Live

@@ -6,7 +6,8 @@ from pytest import approx
 from apnea_edge._signals import Rhythm, Sample
 from apnea_edge.config import INFANT
 from apnea_edge.scoring.desaturations import find_desaturations
-from apnea_edge.scoring.indices import Hypnogram, Sleep, band_of
+from apnea_edge.scoring.indices import band_of
+from apnea_edge.sleep import Hypnogram, Sleep
 from tests.studies import Study, scored
 
 both_ways = pytest.mark.parametrize("score", [Study.as_file, Study.live])

@@ -7,10 +7,10 @@ from pathlib import Path
 import numpy as np
 
 from apnea_edge.config import PROFILES, Profile
-from apnea_edge.devices.signal_files.table import Table, words
-from apnea_edge.devices.video import VideoFile
 from apnea_edge.errors import InputError
 from apnea_edge.events import Cause
+from apnea_edge.recordings.signals.table import Table, words
+from apnea_edge.recordings.video import VideoFile
 
 from .studies import Label, Study, Video, study
 from .subjects import subjects

@@ -10,8 +10,8 @@ import cv2
 
 from apnea_edge._signals import Frame
 from apnea_edge.config import Settings
-from apnea_edge.devices.depth import depth_recording
 from apnea_edge.monitor.pipeline import Pipeline
+from apnea_edge.recordings.depth import depth_recording
 from apnea_edge.sim.depth_crib import DepthCrib, save_depth
 from apnea_edge.vision.depth.denoise import denoised
 from apnea_edge.vision.depth.front_end import DepthFrontEnd

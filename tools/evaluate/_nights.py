@@ -4,9 +4,9 @@ import csv
 from typing import NamedTuple
 
 from apnea_edge.config import ADULT
-from apnea_edge.devices.signal_files.hypnogram import read_hypnogram
-from apnea_edge.devices.signal_files.recording import Recording, read_recording
-from apnea_edge.scoring.indices import Hypnogram
+from apnea_edge.recordings.signals.hypnogram import read_hypnogram
+from apnea_edge.recordings.signals.recording import Recording, read_recording
+from apnea_edge.sleep import Hypnogram
 
 from ..recordings import recordings
 from ._agreement import Interval

@@ -12,7 +12,7 @@ import numpy as np
 from numpy.random import Generator
 
 from apnea_edge._signals import Pixels
-from apnea_edge.devices.video import VideoFile
+from apnea_edge.recordings.video import VideoFile
 from apnea_edge.sim import Crib
 from apnea_edge.sim.sleeper import Pose
 

@@ -5,10 +5,10 @@ from collections.abc import Iterable
 import numpy as np
 
 from apnea_edge.config import ProfileName, Settings
-from apnea_edge.devices.video import VideoFile
 from apnea_edge.events import Event
 from apnea_edge.monitor.pipeline import Pipeline
 from apnea_edge.monitor.published import edge_centroid_events
+from apnea_edge.recordings.video import VideoFile
 
 from ..recordings import recordings
 from ..timeline import Timeline

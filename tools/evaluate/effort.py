@@ -6,8 +6,8 @@ import numpy as np
 
 from apnea_edge._signals import TICK_HZ, Floats
 from apnea_edge.config import ADULT, INFANT, Profile
-from apnea_edge.devices.signal_files.recording import read_recording
 from apnea_edge.monitor.scoring import Readings, score_recording
+from apnea_edge.recordings.signals.recording import read_recording
 from apnea_edge.scoring.recorded_breaths import find_breathing
 from apnea_edge.scoring.scorer import Rule
 from apnea_edge.scoring.waves import convolve, low_pass

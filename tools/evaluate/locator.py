@@ -10,8 +10,8 @@ import numpy as np
 from numpy.random import Generator
 
 from apnea_edge._signals import Floats, Pixels
-from apnea_edge.devices.video import VideoFile
 from apnea_edge.monitor.locating import MODEL
+from apnea_edge.recordings.video import VideoFile
 from apnea_edge.sim import Crib
 from apnea_edge.sim.sleeper import CHEST, Pose
 from apnea_edge.vision.locator import CONFIDENT, Locator, area, holds, overlap

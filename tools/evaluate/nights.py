@@ -14,8 +14,8 @@ from apnea_edge._signals import Mask
 from apnea_edge.config import ADULT
 from apnea_edge.monitor.scoring import measure
 from apnea_edge.scoring.falls import Tuning
-from apnea_edge.scoring.indices import Sleep
 from apnea_edge.scoring.scorer import Rule, Scorer
+from apnea_edge.sleep import Sleep
 
 from . import _agreement
 from ._agreement import EPOCH_S, Epochs, epochs_with

@@ -12,9 +12,9 @@ import numpy as np
 
 from apnea_edge.cli import _depth, _options
 from apnea_edge.config import ProfileName, Settings
-from apnea_edge.devices.signal_files.table import Table, words
 from apnea_edge.errors import InputError
 from apnea_edge.monitor.depth_windows import MAX_WINDOWS, Example, Model, arrays, measure
+from apnea_edge.recordings.signals.table import Table, words
 from apnea_edge.vision.depth.classifier import GraphClassifier
 
 ABNORMAL = {"normal": False, "abnormal": True, "apnea": True, "hypopnea": True}

@@ -9,9 +9,9 @@ import numpy as np
 
 from ..._signals import TICK_HZ, Floats, Mask, Pixels
 from ...errors import InputError
+from ...frames.sizes import check_depth_size
 from .. import grid
 
-MIN_SIDE, MAX_SIDE = 48, 2048
 MAX_WORKING_PIXELS = 320_000
 TILES = 1000  # about so many, whatever the frame's size
 LEAP_MM = 40
@@ -21,15 +21,9 @@ MIN_TILES = 20
 SLOW_TICKS, MEMORY_TICKS = TICK_HZ, 3 * TICK_HZ
 
 
-def check_size(shape: tuple[int, ...]) -> None:
-    if len(shape) != 2 or min(shape) < MIN_SIDE or max(shape) > MAX_SIDE:
-        size = "×".join(map(str, shape[::-1]))
-        raise InputError(f"depth frames of {size} are outside {MIN_SIDE} to {MAX_SIDE} px a side")
-
-
 class Surface:
     def __init__(self, shape: tuple[int, ...]) -> None:
-        check_size(shape)
+        check_depth_size(shape)
         self.frame_shape = shape
         self.stride = int(np.ceil((shape[0] * shape[1] / MAX_WORKING_PIXELS) ** 0.5))
         self.tile = max(round((shape[0] * shape[1] / TILES) ** 0.5 / self.stride), 3)

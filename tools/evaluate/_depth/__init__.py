@@ -6,8 +6,8 @@ import numpy as np
 
 from apnea_edge._signals import Frame, Pixels
 from apnea_edge.config import ProfileName, Settings
-from apnea_edge.devices.depth import DepthFolder
 from apnea_edge.monitor.pipeline import Pipeline
+from apnea_edge.recordings.depth import DepthFolder
 from apnea_edge.vision.depth.front_end import DepthFrontEnd
 
 from ...recordings import recordings

@@ -7,8 +7,8 @@ from functools import cache, partial
 from importlib import import_module
 from typing import Any
 
-from .._signals import Frame
-from ..errors import InputError
+from ..._signals import Frame
+from ...errors import InputError
 from .camera import Camera, CameraError
 
 WIDTH = 640

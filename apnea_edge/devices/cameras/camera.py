@@ -3,7 +3,7 @@
 from collections.abc import Callable, Generator
 from typing import NamedTuple
 
-from .._signals import Frame
+from ..._signals import Frame
 
 
 class CameraError(Exception):

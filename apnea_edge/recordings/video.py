@@ -5,25 +5,14 @@ from collections.abc import Iterator
 from pathlib import Path
 
 import av
-import numpy as np
 
-from .._signals import Frame, Pixels
+from .._signals import Frame
 from ..errors import InputError
+from ..frames.pixels import MAX_PIXELS, grey
 
 log = logging.getLogger(__name__)
 
 MAX_GAP_S = 3600  # a longer jump between frames is a broken timestamp
-MAX_PIXELS = 4096 * 4096  # the decoder refuses more, before it allocates
-_LUMA_FIRST = {"gray", "nv12", "nv21", "yuv420p", "yuv422p", "yuv444p", "yuvj420p", "yuvj422p"}
-
-
-def grey(frame: av.VideoFrame) -> Pixels:
-    """The Y plane, without a copy where the format allows."""
-    if frame.format.name not in _LUMA_FIRST:
-        frame = frame.reformat(format="gray")
-    plane = frame.planes[0]
-    rows = np.frombuffer(memoryview(plane), np.uint8).reshape(frame.height, -1)
-    return rows[:, : frame.width]
 
 
 class VideoFile:

@@ -7,8 +7,9 @@ import pytest
 from pytest import approx
 
 from apnea_edge._signals import Frame
-from apnea_edge.devices.depth import depth_camera, depth_recording
+from apnea_edge.devices.cameras.stream import depth_camera
 from apnea_edge.errors import InputError
+from apnea_edge.recordings.depth import depth_recording
 from apnea_edge.sim import Crib
 from apnea_edge.sim.depth_crib import save_depth
 
@@ -31,13 +32,13 @@ def folder(tmp_path):
 
 @pytest.mark.parametrize(("name", "codec"), [("a.mkv", "ffv1"), ("a.nut", "rawvideo")])
 def test_a_video_keeps_every_bit_and_time(tmp_path, name, codec):
-    times, pictures = zip(*depth_recording(video(tmp_path / name, codec)), strict=True)
+    times, pictures, _ = zip(*depth_recording(video(tmp_path / name, codec)), strict=True)
     assert times == approx(np.arange(12) / 10)
     assert np.array_equal(pictures, PICTURES)
 
 
 def test_a_folder_is_read_in_the_order_of_its_numbers(folder):
-    times, pictures = zip(*depth_recording(folder, fps=5), strict=True)
+    times, pictures, _ = zip(*depth_recording(folder, fps=5), strict=True)
     assert times == approx(np.arange(12) / 5)
     assert np.array_equal(pictures, PICTURES)
 

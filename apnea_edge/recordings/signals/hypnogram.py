@@ -6,7 +6,7 @@ from pathlib import Path
 import numpy as np
 
 from ...errors import InputError
-from ...scoring.indices import Hypnogram, Sleep
+from ...sleep import Hypnogram, Sleep
 from .channels import check_times, read_times, time_columns
 from .clock import Clock
 from .edf import clock_of, is_edf, open_edf

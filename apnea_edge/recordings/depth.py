@@ -1,42 +1,25 @@
-"""Depth frames, as 16-bit millimetres: from lossless video, a folder of PNGs, or a V4L2 device."""
+"""Depth frames, as 16-bit millimetres: from lossless video or a folder of PNGs."""
 
 import logging
 import os
 import re
 import struct
 from collections.abc import Iterator
-from functools import partial
 from itertools import chain
 from pathlib import Path
 
 import av
-import numpy as np
 
 from .._signals import Frame, Pixels
 from ..errors import InputError
-from ..vision.depth.surface import check_size
-from . import stream
-from .camera import Camera
+from ..frames.pixels import millimetres
+from ..frames.sizes import check_depth_size
 from .video import VideoFile
 
 log = logging.getLogger(__name__)
 
 FOLDER_FPS = 30
-V4L2 = {**stream.USB, "input_format": "gray16le"}  # FFmpeg's name for Z16
 _PNG_START = b"\x89PNG\r\n\x1a\n\0\0\0\rIHDR"
-
-
-def millimetres(frame: av.VideoFrame) -> Pixels:
-    if frame.format.name not in ("gray16le", "gray16be"):
-        raise InputError(f"depth must be one channel of 16 bits, and this is {frame.format.name}")
-    check_size((frame.height, frame.width))
-    order = ">" if frame.format.is_big_endian else "<"
-    rows = np.frombuffer(memoryview(frame.planes[0]), f"{order}u2").reshape(frame.height, -1)
-    return rows[:, : frame.width].astype(np.uint16)
-
-
-def depth_camera(device: str) -> Camera:
-    return Camera(device, partial(stream.frames, device, "v4l2", V4L2, millimetres))
 
 
 class DepthVideo:
@@ -103,7 +86,7 @@ class DepthFolder:
             raise InputError(f"{self._path / name}: {error}") from None
 
     def _check_shape(self, shape: tuple[int, int]) -> None:
-        check_size(shape)
+        check_depth_size(shape)
         self._shape = self._shape or shape
         if shape != self._shape:
             raise InputError(f"its size is not that of {self._names[0]}")

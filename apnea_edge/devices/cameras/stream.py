@@ -3,21 +3,19 @@
 import time
 from collections.abc import Callable, Generator
 from functools import partial
-from math import ceil
 from urllib.parse import urlsplit
 
 import av
-import cv2
 
-from .._signals import Frame, Pixels
-from ..errors import InputError
-from ..vision.motion import MAX_SIDES, check_size
+from ..._signals import Frame, Pixels
+from ...errors import InputError
+from ...frames.pixels import MAX_PIXELS, fitted, grey, millimetres
 from .camera import Camera, CameraError
-from .video import MAX_PIXELS, grey
 
 OPEN_S, READ_S = 5, 3
 V4L2_PATHS = ("/dev/video", "/dev/v4l/")
 USB = {"video_size": "640x480", "framerate": "15"}  # the driver takes the nearest that it has
+DEPTH = {**USB, "input_format": "gray16le"}  # FFmpeg's name for Z16
 RTSP = {
     "rtsp_transport": "tcp",  # a lost packet would smear the picture until the next keyframe
     "allowed_media_types": "video",
@@ -35,6 +33,10 @@ REASONS = {
 
 def usb_camera(device: str) -> Camera:
     return Camera(device, partial(frames, device, "v4l2", USB))
+
+
+def depth_camera(device: str) -> Camera:
+    return Camera(device, partial(frames, device, "v4l2", DEPTH, millimetres))
 
 
 def rtsp_camera(url: str) -> Camera:
@@ -57,7 +59,7 @@ def frames(
     address: str,
     kind: str,
     options: dict[str, str],
-    pixels: Callable[[av.VideoFrame], Pixels] = lambda frame: _fitted(grey(frame)),
+    pixels: Callable[[av.VideoFrame], Pixels] = lambda frame: fitted(grey(frame)),
 ) -> Generator[Frame, None, None]:
     try:
         with av.open(address, format=kind, options=options, timeout=(OPEN_S, READ_S)) as source:
@@ -76,13 +78,3 @@ def frames(
     except av.FFmpegError as error:  # its own text quotes the address
         reason = next((words for cause, words in REASONS.items() if isinstance(error, cause)), "")
         raise CameraError(reason or str(error.strerror).lower()) from None
-
-
-def _fitted(pixels: Pixels) -> Pixels:
-    times = max(
-        ceil(side / most) for side, most in zip(sorted(pixels.shape), MAX_SIDES, strict=True)
-    )
-    if times > 1:
-        pixels = cv2.resize(pixels, None, fx=1 / times, fy=1 / times, interpolation=cv2.INTER_AREA)
-    check_size(pixels.shape)
-    return pixels

@@ -8,8 +8,8 @@ from types import ModuleType, SimpleNamespace
 import numpy as np
 import pytest
 
-from apnea_edge.devices.camera import CameraError
-from apnea_edge.devices.pi_camera import pi_camera
+from apnea_edge.devices.cameras.camera import CameraError
+from apnea_edge.devices.cameras.pi_camera import pi_camera
 from apnea_edge.errors import InputError
 
 SENSORS = {"ov5647": (2592, 1944), "imx219": (3280, 2464), "imx708_noir": (4608, 2592)}

@@ -6,9 +6,9 @@ import pytest
 from numpy.testing import assert_allclose, assert_array_equal
 
 from apnea_edge.config import ADULT, INFANT
-from apnea_edge.devices.signal_files.clock import Clock
-from apnea_edge.devices.signal_files.recording import read_oximetry, read_recording
 from apnea_edge.errors import InputError
+from apnea_edge.recordings.signals.clock import Clock
+from apnea_edge.recordings.signals.recording import read_oximetry, read_recording
 
 PLAIN = "time_s,spo2,pulse\n0.0,97.5,130\n1.0,96.0,131\n2.0,127,255\n3.0,--,--\n4.0,88.0,90\n"
 SPO2, PULSE = [97.5, 96, np.nan, np.nan, 88], [130, 131, np.nan, np.nan, 90]

@@ -1,9 +1,9 @@
 import edfio
 import pytest
 
-from apnea_edge.devices.signal_files.hypnogram import read_hypnogram
 from apnea_edge.errors import InputError
-from apnea_edge.scoring.indices import Sleep
+from apnea_edge.recordings.signals.hypnogram import read_hypnogram
+from apnea_edge.sleep import Sleep
 
 EXPECTED = [Sleep.WAKE, Sleep.NREM, Sleep.NREM, Sleep.UNKNOWN, Sleep.REM, Sleep.UNKNOWN]
 

@@ -5,8 +5,8 @@ import pytest
 
 from apnea_edge.cli._broker import free_port
 from apnea_edge.config import CameraSettings, Settings
-from apnea_edge.devices import stream
-from apnea_edge.devices.camera import CameraError
+from apnea_edge.devices.cameras import stream
+from apnea_edge.devices.cameras.camera import CameraError
 from apnea_edge.errors import InputError
 from apnea_edge.monitor import sources
 from apnea_edge.monitor.loop import Loop

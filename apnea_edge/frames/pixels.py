@@ -1,0 +1,42 @@
+"""A decoded picture as grey levels or millimetres, of a size that the detector takes."""
+
+from math import ceil
+
+import av
+import cv2
+import numpy as np
+
+from .._signals import Pixels
+from ..errors import InputError
+from .sizes import MAX_SIDES, check_depth_size, check_size
+
+MAX_PIXELS = 4096 * 4096  # the decoder refuses more, before it allocates
+_LUMA_FIRST = {"gray", "nv12", "nv21", "yuv420p", "yuv422p", "yuv444p", "yuvj420p", "yuvj422p"}
+
+
+def grey(frame: av.VideoFrame) -> Pixels:
+    """The Y plane, without a copy where the format allows."""
+    if frame.format.name not in _LUMA_FIRST:
+        frame = frame.reformat(format="gray")
+    plane = frame.planes[0]
+    rows = np.frombuffer(memoryview(plane), np.uint8).reshape(frame.height, -1)
+    return rows[:, : frame.width]
+
+
+def millimetres(frame: av.VideoFrame) -> Pixels:
+    if frame.format.name not in ("gray16le", "gray16be"):
+        raise InputError(f"depth must be one channel of 16 bits, and this is {frame.format.name}")
+    check_depth_size((frame.height, frame.width))
+    order = ">" if frame.format.is_big_endian else "<"
+    rows = np.frombuffer(memoryview(frame.planes[0]), f"{order}u2").reshape(frame.height, -1)
+    return rows[:, : frame.width].astype(np.uint16)
+
+
+def fitted(pixels: Pixels) -> Pixels:
+    times = max(
+        ceil(side / most) for side, most in zip(sorted(pixels.shape), MAX_SIDES, strict=True)
+    )
+    if times > 1:
+        pixels = cv2.resize(pixels, None, fx=1 / times, fy=1 / times, interpolation=cv2.INTER_AREA)
+    check_size(pixels.shape)
+    return pixels
