@@ -3,6 +3,7 @@
 from collections.abc import Sequence
 from dataclasses import dataclass
 from enum import Enum, auto
+from math import inf
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -58,3 +59,43 @@ class Observation:
     moved_at: float | None = None  # when the sleeper last moved
     misled: bool = False  # what passed for movement since the last breath was not the sleeper's
     movement: Movement | None = None
+    two_sleepers: bool = False
+
+
+class Occupancy(Enum):
+    OCCUPIED = auto()  # the sleeper is in view
+    EMPTY = auto()  # the sleeper was seen to leave, and nothing has come since
+    HIDDEN = auto()  # the crib cannot be seen just now
+    UNSURE = auto()
+
+
+class Vitals(NamedTuple):
+    """All that the alarms know of the sleeper at one tick."""
+
+    t: float
+    fresh: bool = False  # a new, usable picture arrived
+    blind: bool = False  # none has for some seconds
+    breaths: Sequence[float] = ()  # those that became known at this tick
+    breathed_at: float = -inf
+    moved_at: float = -inf
+    stopped: bool = False  # the chest was seen to stop, as opposed to merely not being seen
+    minute_breaths: int = 0  # in the last minute of clear sight
+    minute_is_whole: bool = False  # there has been that much
+    crib: Occupancy = Occupancy.HIDDEN
+    two_sleepers: bool = False
+
+    @property
+    def alive_at(self) -> float:
+        return max(self.breathed_at, self.moved_at)
+
+
+class Reading(NamedTuple):
+    """An oximeter's."""
+
+    spo2: float | None = None
+    pulse_bpm: float | None = None
+
+
+def plausible(spo2: float, pulse_bpm: float) -> Reading:
+    """Leaves out 0, 127 and the like, which makers send for "no value"."""
+    return Reading(spo2 if 0 < spo2 <= 100 else None, pulse_bpm if 0 < pulse_bpm < 400 else None)

@@ -27,6 +27,7 @@ class Profile(Struct, frozen=True):
     max_rate_bpm: float
     min_pause_s: float  # a shorter gap is never a pause
     may_fill_frame: bool  # a crib is seen whole, but a bed may be seen close up
+    low_rate: int  # fewer breaths in a minute raise an alarm
 
     @property
     def longest_breath_s(self) -> float:
@@ -41,8 +42,8 @@ class Profile(Struct, frozen=True):
         return max(self.min_pause_s, min(2.4 * period_s, 12))
 
 
-INFANT = Profile("infant", 15, 90, min_pause_s=3, may_fill_frame=False)
-ADULT = Profile("adult", 6, 40, min_pause_s=10, may_fill_frame=True)
+INFANT = Profile("infant", 15, 90, min_pause_s=3, may_fill_frame=False, low_rate=10)
+ADULT = Profile("adult", 6, 40, min_pause_s=10, may_fill_frame=True, low_rate=0)
 PROFILES: dict[str, Profile] = {"infant": INFANT, "adult": ADULT}
 
 
@@ -53,6 +54,8 @@ class Section(Struct, frozen=True, kw_only=True, forbid_unknown_fields=True):
 class AlarmSettings(Section, frozen=True):
     long_pause_s: Annotated[float, Meta(ge=10, le=20)] = 15
     apnea_s: Annotated[float, Meta(ge=10, le=20)] = 20
+    low_rate: Annotated[float, Meta(ge=0, le=30)] | None = None  # else the profile's; 0 is off
+    empty_crib: Literal["announce", "alarm"] = "announce"
 
 
 class CameraSettings(Section, frozen=True):

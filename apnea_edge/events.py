@@ -6,8 +6,29 @@ from msgspec import UNSET, Struct, UnsetType
 
 StateName = Literal["searching", "breathing", "moving", "paused", "absent", "blind", "standby"]
 AlarmName = Literal[
-    "long_pause", "apnea", "no_signal", "camera", "low_spo2", "pulse", "oximeter", "system"
+    "long_pause",
+    "apnea",
+    "low_rate",
+    "no_signal",
+    "camera",
+    "low_spo2",
+    "pulse",
+    "oximeter",
+    "system",
 ]
+ClearReason = Literal["recovered", "movement", "standby", "absent"]
+ArmingState = Literal["watching", "standby", "absent"]
+ArmingReason = Literal[
+    "started",
+    "remembered",
+    "requested",
+    "lifted_out",
+    "crib_changed",
+    "breathing",
+    "timeout",
+    "backstop",
+]
+Origin = Literal["button", "hub", "ssh", "page", "monitor", "restart"]
 Priority = Literal["low", "medium", "high"]
 MovementKind = Literal["body", "overbreathing", "deep_breath"]
 Cause = Literal["obstructive", "central", "mixed", "unknown"]
@@ -65,6 +86,15 @@ class Alarm(_Event, frozen=True, tag="alarm"):
     active: bool
     priority: Priority
     message: str = ""
+    reason: ClearReason | Literal[""] = ""  # why it cleared
+
+
+class Arming(_Event, frozen=True, tag="arming"):
+    """The camera's alarms were switched on or off, for this reason and from this origin."""
+
+    state: ArmingState
+    reason: ArmingReason
+    origin: Origin
 
 
 class Movement(_Event, frozen=True, tag="movement"):
@@ -131,6 +161,7 @@ Event = (
     | Pause
     | Severity
     | Alarm
+    | Arming
     | Movement
     | Infant
     | Oximetry

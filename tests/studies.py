@@ -3,12 +3,12 @@
 import numpy as np
 
 from apnea_edge._signals import Observation, Rhythm, Sample, Sight
-from apnea_edge.config import ADULT, AlarmSettings
-from apnea_edge.events import Oximetry, RespiratoryEvent
+from apnea_edge.config import ADULT, OximeterSettings, Settings
+from apnea_edge.events import RespiratoryEvent
+from apnea_edge.monitor.pipeline import Pipeline
 from apnea_edge.monitor.scoring import Readings, score_recording
 from apnea_edge.scoring.respiratory import RespiratoryStage
 from apnea_edge.scoring.scorer import Rule
-from apnea_edge.scoring.vigil import Vigil
 from tools.timeline import Timeline
 
 NOISE = 0.005
@@ -39,8 +39,13 @@ class Study:
             score_recording(self.effort, readings, self.profile, Rule(**rule), hypnogram)
         )
 
-    def live(self, meddle=lambda seen, vigil, stage: None):
-        vigil, stage = Vigil(self.profile, AlarmSettings()), RespiratoryStage(self.profile)
+    def live(self, meddle=lambda seen, pipeline, stage: None):
+        pipeline, stage = (
+            Pipeline(Settings(profile=self.profile.name)),
+            RespiratoryStage(self.profile),
+        )
+        pipeline.add_oximeter(OximeterSettings(), Readings(self.spo2, 0 * self.spo2 + 70).at)
+        pipeline.stages.append(stage)
         events = []
         for t, effort in zip(self.t.tolist(), self.effort.tolist(), strict=True):
             seen = Observation(t, Sight.CHEST, samples=[Sample(t, effort, NOISE)])
@@ -48,12 +53,9 @@ class Study:
                 seen.found = Rhythm(1, self.period_s)
             if np.isnan(effort):
                 seen = Observation(t, Sight.HIDDEN)
-            meddle(seen, vigil, stage)
-            tick = vigil.observe(seen)
-            if t % 1 == 0 and np.isfinite(spo2 := float(self.spo2[int(t)])):
-                tick.append(Oximetry(t, spo2, 70))
-            events += tick + stage.observe(seen, tick)
-        *last, summary = vigil.finish(len(self.spo2))
+            meddle(seen, pipeline, stage)
+            events += pipeline.observe([seen])
+        *last, summary = pipeline.respiration.finish(len(self.spo2))
         pending, summary = stage.finish(summary)
         return Timeline([*events, *last, *pending, summary])
 

@@ -27,7 +27,7 @@ class Rig:
         self.service = Service(
             chosen, state_dir, loop, Pipeline(chosen), lambda: self.wall + self.now
         )
-        self.alarms = self.service.pipeline.vigil.alarms
+        self.alarms = self.service.pipeline.alarms.board
         self.events = Timeline([])
         self.each_step: list[Callable[[float], object]] = []
         self.service.listeners.append(self.events.events.append)

@@ -7,7 +7,7 @@ import click
 
 from ..outputs.control import NoAnswer, NoMonitor
 from ..outputs.control import ask as ask_socket
-from ..outputs.words import SIMULATED_CAUSE, STATES, plain, span
+from ..outputs.words import SIMULATED_CAUSE, STATES, arming_words, plain, span
 
 Status = dict[str, Any]
 
@@ -54,6 +54,9 @@ def details(status: Status) -> dict[str, str]:
         "Last breath": "none yet" if breath is None else ago(breath),
         "Last pause": "none yet",
     }
+    if (arming := status["arming"])["reason"] != "started":
+        why = arming_words(arming["state"], arming["reason"], arming["origin"])
+        rows["Arming"] = f"{why}, {ago(arming['t'])}"
     if status["state"] == "paused":
         rows["Last pause"] = "going on now"
     elif pause:

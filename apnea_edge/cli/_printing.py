@@ -6,6 +6,7 @@ from msgspec import UNSET
 
 from ..events import (
     Alarm,
+    Arming,
     Event,
     Movement,
     Pause,
@@ -15,7 +16,7 @@ from ..events import (
     Summary,
     Window,
 )
-from ..outputs.words import SIMULATED_CAUSE
+from ..outputs.words import SIMULATED_CAUSE, arming_words
 
 
 def print_json(event: Event) -> None:
@@ -40,8 +41,10 @@ def _words(event: Event) -> str | None:
     match event:
         case Alarm(name=name, active=True):
             return f"ALARM {name}: {event.message}"
-        case Alarm(name=name):
-            return f"{name} cleared"
+        case Alarm(name=name, reason=reason):
+            return f"{name} cleared ({reason})"
+        case Arming(state=state, reason=reason, origin=origin):
+            return arming_words(state, reason, origin)
         case State(state=state, rate_bpm=rate):
             return f"{state}, {rate:.0f} a minute" if rate else state
         case Pause():

@@ -14,7 +14,6 @@ from ..errors import InputError
 from ..monitor.pipeline import Pipeline
 from ..monitor.scoring import Readings, respiratory_stage
 from ..scoring.indices import Hypnogram
-from ..scoring.oximetry import OximetryStage
 
 log = logging.getLogger(__name__)
 
@@ -39,8 +38,7 @@ class Study(NamedTuple):
     def add_stages(self, pipeline: Pipeline, duration_s: float | None) -> None:
         """Score a video as a live monitor would."""
         if readings := self.readings(None, duration_s or inf):
-            stage = OximetryStage(pipeline.vigil, pipeline.profile, OximeterSettings(), readings.at)
-            pipeline.stages.append(stage)
+            pipeline.add_oximeter(OximeterSettings(), readings.at)
         stages = self.stages(None, duration_s or inf)
         pipeline.stages.append(respiratory_stage(pipeline.profile, self.desaturation, stages))
 

@@ -2,7 +2,7 @@ from pathlib import Path
 
 import click
 
-from ..scoring.alarms import SILENCE_S
+from ..alarms.board import SILENCE_S
 from . import _monitor, _options
 
 

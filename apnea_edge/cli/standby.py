@@ -10,4 +10,7 @@ from . import _monitor, _options
 def standby(state_dir: Path) -> None:
     """Turn the camera's alarms off while the crib is empty."""
     _monitor.ask(state_dir, "standby")
-    click.echo("On standby: the camera raises no alarm. `apnea-edge resume` ends it.")
+    click.echo(
+        "On standby: the camera raises no alarm. `apnea-edge resume` ends it, and so does the"
+        " infant's return, or two minutes if the infant stays."
+    )

@@ -11,8 +11,8 @@ from typing import NamedTuple
 import serial
 from serial.tools import list_ports
 
+from .._signals import Reading
 from ..config import OximeterProtocol, OximeterSettings
-from ..scoring.oximetry import Reading
 from .oximeter_protocols import PROTOCOLS, Line, Parser
 
 POLL_S = 0.2

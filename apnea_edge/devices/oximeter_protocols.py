@@ -10,8 +10,8 @@ from functools import partial
 from math import inf, nan
 from typing import NamedTuple
 
+from .._signals import Reading, plausible
 from ..config import OximeterProtocol
-from ..scoring.oximetry import Reading, plausible
 
 LONGEST_PACKET = 256
 SPO2_STEP, PULSE_STEP = 10, 40  # the most by which two packets that agree can differ

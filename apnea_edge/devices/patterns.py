@@ -1,10 +1,10 @@
 """What the sounder and the LED play. Each character lasts a tenth of a second."""
 
-from ..events import StateName
-from ..scoring.alarms import Sound
+from ..alarms.table import Sound
+from ..events import ArmingState, StateName
 
 SLOT_S = 0.1
-OFF, CHIRP = ".", "#....."
+OFF = "."
 
 SOUNDS: dict[Sound, str] = {
     "not_breathing": "#.#.#..#.#....",  # bursts of five, with hardly a rest
@@ -12,16 +12,21 @@ SOUNDS: dict[Sound, str] = {
     "cannot_see": "##########..............................",  # one long tone
 }
 SOUND_TEST = "".join(pattern.rstrip(OFF) + 8 * OFF for pattern in SOUNDS.values())
+CHIRPS: dict[ArmingState, str] = {
+    "watching": "#.....",
+    "standby": "#.....#.....",
+    "absent": "####..#.....",  # long and short: the monitor decided this, so it must be noticed
+}
 
-_WATCHING, _RESTING = "#" + 29 * OFF, "#"
+_WATCHING = "#" + 29 * OFF
 LIGHTS: dict[StateName, str] = {
     "breathing": _WATCHING,
     "moving": _WATCHING,
     "paused": _WATCHING,
     "searching": "#####.....",
     "blind": SOUNDS["cannot_see"],
-    "absent": _RESTING,
-    "standby": _RESTING,
+    "absent": 25 * "#" + 5 * OFF,
+    "standby": "#",
 }
 FAULT_LIGHT = "#.#" + 27 * OFF
 

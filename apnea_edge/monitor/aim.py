@@ -55,7 +55,7 @@ class Aim:
 
     def advance(self, t: float) -> None:
         self._t, self._step_s = t, min(t - self._t, 0.1)
-        if self._pipeline.vigil.standby:
+        if self._pipeline.alarms.standby:
             self._began_at, self._searched, self._infant = t, False, None
         if self._steps is None and self._may_turn(BREATH_S):
             self._steps = self._choose()
@@ -79,9 +79,8 @@ class Aim:
         return self._breath_at >= self._began_at
 
     def _may_turn(self, breath_within_s: float) -> bool:
-        vigil = self._pipeline.vigil
-        calm = vigil.state.state in ("breathing", "searching")
-        if not calm or vigil.alarms.active.keys() - {"system"}:
+        calm = self._pipeline.state.state in ("breathing", "searching")
+        if not calm or self._pipeline.alarms.board.active.keys() - {"system"}:
             return False
         if self._has_breathed:
             return self._t - self._breath_at < breath_within_s

@@ -41,7 +41,7 @@ class Capture:
     def report(self) -> dict[str, object]:
         pipeline, times = self._service.pipeline, self._times
         flowing = len(times) > 1 and times[-1] > max(times[0], pipeline.t - 2)
-        blind = pipeline.vigil.alarms.active.get("camera")
+        blind = pipeline.alarms.board.active.get("camera")
         problem = self.problem or (blind.message if blind else None)
         return {
             "source": self.name,
@@ -128,10 +128,10 @@ class Live(Capture):
         self._wait_s = min(2 * self._wait_s, LONGEST_WAIT_S)
 
     def _may_restart(self) -> bool:
-        """A new process frees a wedged driver, but it forgets a standby and every alarm."""
-        vigil = self._service.pipeline.vigil
-        others = vigil.alarms.active.keys() - {"camera", "no_signal", "system"}
-        return systemd.supervised() and not vigil.standby and not others
+        """A new process frees a wedged driver, but nothing sounds while it starts."""
+        alarms = self._service.pipeline.alarms
+        others = alarms.board.active.keys() - {"camera", "no_signal", "system"}
+        return systemd.supervised() and not alarms.standby and not others
 
     def _close(self) -> None:
         if self.reading:

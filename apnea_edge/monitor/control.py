@@ -29,7 +29,7 @@ def attach(service: Service) -> None:
     def on_loop(question: str) -> object:
         for command in get_args(Command):
             if question == command:
-                service.command(command)
+                service.command(command, "ssh")
                 return status.now()
         if question not in questions:
             raise NoAnswer(f"the monitor does not know {question!r}")

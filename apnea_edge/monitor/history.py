@@ -9,7 +9,7 @@ from math import inf
 from typing import TypeVar
 
 from ..errors import InputError
-from ..events import Alarm, Event
+from ..events import Alarm, Arming, Event
 from ..outputs import history
 from ..outputs.traces import HZ, Point, joined
 from .service import Service
@@ -49,7 +49,7 @@ class Recorder:
 
     def note(self, event: Event) -> None:
         self._clocks = event.t, str(event.time)
-        if isinstance(event, Alarm):
+        if isinstance(event, Alarm | Arming):
             self._alarms.append(event)
             self.due.set()
         else:

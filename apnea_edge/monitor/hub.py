@@ -6,13 +6,13 @@ from math import inf
 
 import msgspec
 
-from ..events import Alarm, Event, Oximetry
+from ..alarms.table import ALARMS
+from ..events import Alarm, Arming, Event, Oximetry
 from ..outputs.mqtt.broker import Broker
 from ..outputs.mqtt.discovery import announcements
 from ..outputs.mqtt.outbox import Outbox
 from ..outputs.mqtt.overview import EVERY_S, Overview
 from ..outputs.mqtt.publisher import Publisher
-from ..scoring.alarms import ALARMS
 from .service import Service
 
 log = logging.getLogger(__name__)
@@ -43,24 +43,24 @@ class Hub:
         service.resources.callback(self._close)
         service.listeners.append(self._hear)
         service.reports["broker"] = self._report
-        self._state_every_alarm()
+        self._state_the_start()
         service.loop.every(EVERY_S, self._sample)
         service.loop.every(TICK_S, self._tick)
         service.loop.at(HEALTH_FROM_S, self._send_health)
         service.loop.at(service.loop.now(), lambda _: self._publisher.start())
 
-    def _state_every_alarm(self) -> None:
+    def _state_the_start(self) -> None:
         """These replace what an earlier run left retained. Their `seq` is 0."""
-        raised, run_id = self._service.pipeline.vigil.alarms.active, self._service.run_id
+        alarms, run_id = self._service.pipeline.alarms, self._service.run_id
         now = self._service.utc(self._service.loop.now())
-        for name, kind in ALARMS.items():
-            alarm = raised.get(name, Alarm(0, name, False, kind.priority))
-            alarm = msgspec.structs.replace(alarm, time=now, run_id=run_id, seq=0)
-            self._overview.note(alarm)
-            if alarm.active:  # by a part that was attached before this one
-                self._publisher.publish(alarm)
-            else:
-                self._publisher.send(self._publisher.topics.latest(alarm), current=True)
+        standing: list[Alarm | Arming] = [
+            alarms.board.active.get(name, Alarm(0, name, False, kind.priority))
+            for name, kind in ALARMS.items()
+        ]
+        for event in [*standing, alarms.arming]:
+            stamped = msgspec.structs.replace(event, time=now, run_id=run_id, seq=0)
+            self._overview.note(stamped)
+            self._publisher.send(self._publisher.topics.latest(stamped), current=True)
 
     def _hear(self, event: Event) -> None:
         self._overview.note(event)
@@ -69,13 +69,15 @@ class Hub:
                 return
             self._oximetry_at = event.t
         self._publisher.publish(event)
-        if isinstance(event, Alarm):
+        if isinstance(event, Alarm | Arming):
             self._show()
 
     def _tick(self, now: float) -> None:
         self._publisher.beat()
         for _ in range(len(self._publisher.commands)):
-            self._service.command(self._publisher.commands.popleft())
+            self._service.command(self._publisher.commands.popleft(), "hub")
+        for _ in range(len(self._publisher.delivered)):
+            self._overview.note_delivery(self._publisher.delivered.popleft(), now)
         self._tell_faults(now)
         self._show()
 
@@ -109,8 +111,8 @@ class Hub:
 
     def _show(self) -> None:
         pipeline = self._service.pipeline
-        sounding = bool(pipeline.vigil.alarms.sounding(pipeline.t))
-        content = self._overview.content(sounding, pipeline.vigil.standby)
+        sounding = bool(pipeline.alarms.board.sounding(pipeline.t))
+        content = self._overview.content(sounding)
         if content != self._shown and self._service.settings.mqtt.discovery_prefix:
             self._shown = content
             self._publisher.send(self._publisher.topics.passing("overview", content), current=True)

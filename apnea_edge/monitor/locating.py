@@ -54,7 +54,7 @@ class Locating:
 
     def observe(self, seen: Observation, events: Sequence[Event]) -> Iterable[Event]:
         answers = self._collect(seen.t)
-        if seen.sight in UNSETTLED or self._pipeline.vigil.standby:
+        if seen.sight in UNSETTLED or self._pipeline.alarms.standby:
             self._stirred_at = seen.t
         if not self._question and self._is_time(seen):
             self._ask(seen.t)
@@ -65,7 +65,7 @@ class Locating:
         return self._collect(inf), summary
 
     def _is_time(self, seen: Observation) -> bool:
-        if not seen.fresh or self._pipeline.vigil.standby:
+        if not seen.fresh or self._pipeline.alarms.standby:
             return False
         t = seen.t + HALF_TICK_S
         every_s = SEARCHING_EVERY_S if seen.sight is Sight.SEARCHING else EVERY_S

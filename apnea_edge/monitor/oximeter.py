@@ -3,7 +3,7 @@
 import threading
 from math import inf
 
-from ..scoring.oximetry import OximetryStage, Reading
+from .._signals import Reading
 from .scoring import respiratory_stage
 from .service import Service
 
@@ -45,7 +45,5 @@ def attach(service: Service) -> None:
     if settings.port:
         reader = _Reader(service)
         service.reports["oximeter"] = reader.report
-        pipeline.stages.append(
-            OximetryStage(pipeline.vigil, pipeline.profile, settings, reader.reading_at)
-        )
+        pipeline.add_oximeter(settings, reader.reading_at)
     pipeline.stages.append(respiratory_stage(pipeline.profile, settings.desaturation))

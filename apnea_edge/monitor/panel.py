@@ -4,18 +4,23 @@ They run on a thread of their own that only reads the alarms, so nothing can hol
 If the loop itself stops deciding, the sounder says that the monitor cannot see.
 """
 
+import logging
 import threading
 import time
 from contextlib import suppress
 from functools import partial
+from math import inf
 from typing import Any
 
+from ..alarms.table import ALARMS, Sound
+from ..devices import systemd
 from ..devices.gpio import PartName, open_pin, wired_pins
-from ..devices.patterns import CHIRP, FAULT_LIGHT, LIGHTS, OFF, SLOT_S, SOUND_TEST, SOUNDS, Player
+from ..devices.patterns import CHIRPS, FAULT_LIGHT, LIGHTS, OFF, SLOT_S, SOUND_TEST, SOUNDS, Player
 from ..errors import InputError
-from ..events import Command, Event, Summary
-from ..scoring.alarms import ALARMS, Sound
+from ..events import Arming, Command, Event, Summary
 from .service import Service
+
+log = logging.getLogger(__name__)
 
 STEP_S = SLOT_S / 2  # slower than a button bounces
 HOLD_S = 3
@@ -27,6 +32,7 @@ def attach(service: Service) -> None:
     panel = Panel(service)
     if panel.pins:
         service.loop.post(panel.thread.start)
+        service.essentials.append(panel.is_running)
         service.resources.callback(panel.close)
 
 
@@ -34,7 +40,7 @@ class Panel:
     def __init__(self, service: Service) -> None:
         self.pins = wired_pins(service.settings.pins)
         self.thread = threading.Thread(target=self._run, name="panel", daemon=True)
-        self._service, self._vigil = service, service.pipeline.vigil
+        self._service, self._alarms = service, service.pipeline.alarms
         self._open: dict[PartName, Any] = {}
         self._problems: dict[PartName, str | None] = {}
         self._sounder, self._led = Player(), Player()
@@ -44,7 +50,8 @@ class Panel:
         self._tick, self._ticked_at, self._retry_at = -1.0, 0.0, 0.0
         self._was_down = True  # so that a button stuck since the start does nothing
         self._down_at: float | None = None
-        self._wakes = self._finished = False
+        self._wakes = self._may_hold = self._finished = False
+        self._stepped_at = -inf  # by the thread
         self._closed = threading.Event()
         service.reports["sounder"], service.actions["test_sounder"] = self.report, self.test
         service.listeners.append(self._hear)
@@ -52,6 +59,9 @@ class Panel:
     def test(self) -> bool:
         self._asked = SOUND_TEST
         return "sounder" in self._open
+
+    def is_running(self) -> bool:
+        return self.thread.is_alive() and time.monotonic() - self._stepped_at < STALLED_S
 
     def report(self) -> dict[str, object]:
         return {
@@ -69,9 +79,10 @@ class Panel:
         t = self._service.pipeline.t
         if t != self._tick:
             self._tick, self._ticked_at = t, now
-        sounding = [ALARMS[name].sound for name in self._vigil.alarms.sounding(t)]
+        sounding = [ALARMS[name].sound for name in self._alarms.board.sounding(t)]
         stalled = now - self._ticked_at > STALLED_S and not self._finished
         self._playing = sounding[0] if sounding else "cannot_see" if stalled else None
+        self._may_hold &= self._playing != "not_breathing"
         self._use("sounder", self._sounder.is_on(self._sound(now), now))
         self._use("led", self._led.is_on(self._light(), now))
         self._follow_button(self._use("button"), now)
@@ -86,10 +97,19 @@ class Panel:
 
     def _hear(self, event: Event) -> None:
         self._finished = isinstance(event, Summary)  # a slow shutdown is no stall
+        if isinstance(event, Arming):
+            self._asked = CHIRPS[event.state]
 
     def _run(self) -> None:
-        while not self._closed.wait(STEP_S - time.monotonic() % STEP_S):
-            self.step(time.monotonic())
+        try:
+            while not self._closed.wait(STEP_S - time.monotonic() % STEP_S):
+                self._stepped_at = time.monotonic()
+                self.step(self._stepped_at)
+        except Exception as error:
+            log.exception("the sounder's thread failed")
+            self._say("sounder", f"its thread failed ({type(error).__name__}): nothing will sound")
+            if systemd.supervised():  # sooner than the watchdog would
+                self._service.fail(error)
 
     def _sound(self, now: float) -> str:
         if self._asked:
@@ -101,29 +121,31 @@ class Panel:
 
     def _light(self) -> str:
         """A silenced alarm still shows."""
-        active = self._vigil.alarms.active
+        active = self._alarms.board.active
         raised = (kind.sound for name, kind in ALARMS.items() if name in active and kind.sound)
         if sound := self._playing or next(raised, None):
             return SOUNDS[sound]
-        usual = LIGHTS[self._vigil.state.state]
+        usual = LIGHTS[self._service.pipeline.state.state]
         return FAULT_LIGHT if "system" in active and usual == LIGHTS["breathing"] else usual
 
     def _follow_button(self, down: bool, now: float) -> None:
         if down and not self._was_down:
             self._down_at, self._wakes = now, not self._playing
+            # A finger that stays on the button in a fright must not switch the alarms off.
+            self._may_hold = self._playing != "not_breathing"
             self._send("silence")
         elif self._down_at is not None and not down:
             self._down_at = None
-            if self._wakes and self._vigil.state.state in ("standby", "absent"):
-                self._send("resume", CHIRP)
+            if self._wakes and self._alarms.arming.state != "watching":
+                self._send("resume")
         elif self._down_at is not None and now - self._down_at >= HOLD_S:
             self._down_at = None
-            self._send("standby", 2 * CHIRP)
+            if self._may_hold:
+                self._send("standby")
         self._was_down = down
 
-    def _send(self, command: Command, answer: str | None = None) -> None:
-        self._service.loop.post(partial(self._service.command, command))
-        self._asked = answer
+    def _send(self, command: Command) -> None:
+        self._service.loop.post(partial(self._service.command, command, "button"))
 
     def _open_pins(self) -> None:
         for part, pin in self.pins.items():  # the sounder first, so that it wins a shared pin
@@ -134,7 +156,7 @@ class Panel:
                     self._say(part, str(error))
                     continue
                 if part == "sounder":
-                    self._asked = CHIRP
+                    self._asked = CHIRPS[self._alarms.arming.state]
 
     def _use(self, part: PartName, level: bool | None = None) -> bool:
         """Set an output, or read an input."""

@@ -1,24 +1,33 @@
 """Frames to events: the one causal path that both `analyze` and `run` drive."""
 
+import logging
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from math import isfinite
 from typing import Protocol
 
-from .._signals import Frame, Observation, Sight
-from ..config import PROFILES, Profile, Settings
+from .._signals import Frame, Observation, Reading, Sight
+from ..alarms.machine import Alarms
+from ..alarms.memory import Memory
+from ..breathing.respiration import Respiration
+from ..config import PROFILES, OximeterSettings, Profile, Settings
 from ..errors import InputError
-from ..events import Command, Event, Summary
-from ..scoring.vigil import Vigil
+from ..events import Arming, Command, Event, Origin, Oximetry, State, StateName, Summary
 from ..vision.front_end import FrontEnd
 from ..vision.video import VideoFrontEnd
 
+log = logging.getLogger(__name__)
+
 MAX_GAP_S = 24 * 3600  # between two frames
+STATE_EVERY_S = 10
 
 FrontEndMaker = Callable[[tuple[int, ...], Profile], FrontEnd]
 
 
 class Stage(Protocol):
-    """Further scoring, after the breaths and alarms. It cannot change them."""
+    """Further scoring, after the breaths and alarms. It cannot change them.
+
+    One that fails is switched off, and raises `system`.
+    """
 
     def observe(self, seen: Observation, events: Sequence[Event]) -> Iterable[Event]:
         """Take a tick and the events that it has given so far, and return more."""
@@ -41,12 +50,25 @@ class _NoPicture(FrontEnd):
 class Pipeline:
     def __init__(self, settings: Settings, front_end: FrontEndMaker = VideoFrontEnd) -> None:
         self.profile = PROFILES[settings.profile]
-        self.vigil = Vigil(self.profile, settings.alarms)
+        self.respiration = Respiration(self.profile)
+        self.alarms = Alarms(self.profile, settings.alarms)
+        self.state = State(-STATE_EVERY_S, "searching", None)  # the latest
         self.stages: list[Stage] = []
         self.front_end: FrontEnd = _NoPicture()
         self.frame: Frame | None = None  # the latest
         self.t = 0.0  # of the latest tick
         self.make_front_end, self._period_s = front_end, 0.0
+        self._reading_at: Callable[[float], Reading] | None = None
+
+    def add_oximeter(
+        self, settings: OximeterSettings, reading_at: Callable[[float], Reading]
+    ) -> None:
+        self._reading_at = reading_at
+        self.alarms.add_oximeter(settings)
+
+    def restore(self, memory: Memory, away_s: float) -> list[Event]:
+        """Before the first frame, take up what the alarms knew before a restart."""
+        return self._follow_arming(self.alarms.restore(memory, away_s))
 
     def feed(self, frame: Frame) -> list[Event]:
         last = self.frame
@@ -58,26 +80,30 @@ class Pipeline:
             front_end.take_over(self.front_end)
             self.front_end = front_end
         self.frame, self._period_s = frame, frame.t - last.t if last else 0
-        return self._score(self.front_end.feed(frame))
+        return self.observe(self.front_end.feed(frame))
 
     def idle(self, t: float) -> list[Event]:
         """Time passes without a frame."""
         self._check_time(t)
-        return self._score(self.front_end.idle(t))
+        return self.observe(self.front_end.idle(t))
 
-    def command(self, command: Command) -> list[Event]:
-        if command == "resume" and self.vigil.state.state in ("standby", "absent"):
+    def command(self, command: Command, origin: Origin) -> list[Event]:
+        events = self.alarms.command(command, origin)
+        if command == "resume" and events:
             self.front_end.restart()
-        return self.vigil.command(command)
+        return self._follow_arming(events)
 
     def finish(self) -> list[Event]:
         end = max(self.t, self.frame.t + min(self._period_s, 0.2) if self.frame else 0)
-        events = self.idle(end) + self.vigil.finish(round(end, 3))
+        events = self.idle(end) + self.respiration.finish(round(end, 3))
         summary = events.pop()
         assert isinstance(summary, Summary)
-        for stage in self.stages:
-            pending, summary = stage.finish(summary)
-            events += pending
+        for stage in list(self.stages):
+            try:
+                pending, summary = stage.finish(summary)
+                events += pending
+            except Exception as error:
+                events += self._switch_off(stage, error)
         return [*events, summary]
 
     def run(self, frames: Iterable[Frame]) -> Iterator[Event]:
@@ -89,11 +115,48 @@ class Pipeline:
         if not isfinite(t) or t > self.t + MAX_GAP_S:
             raise InputError(f"time must be in seconds, with no gap over a day, but leapt to {t}")
 
-    def _score(self, observations: list[Observation]) -> list[Event]:
+    def observe(self, observations: Iterable[Observation]) -> list[Event]:
+        """Take what the front end saw, a tick at a time."""
         events: list[Event] = []
         for seen in observations:
-            self.t, tick = seen.t, self.vigil.observe(seen)
-            for stage in self.stages:
-                tick += stage.observe(seen, tick)
+            self.t, tick = seen.t, self.respiration.observe(seen)
+            reading = self._reading_at(seen.t) if self._reading_at else None
+            tick += self._follow_arming(self.alarms.step(self.respiration.vitals, reading))
+            tick += self._report_state()
+            if reading and seen.t.is_integer():
+                tick.append(Oximetry(seen.t, *reading))
+            for stage in list(self.stages):
+                try:
+                    tick += stage.observe(seen, tick)
+                except Exception as error:
+                    tick += self._switch_off(stage, error)
             events += tick
         return events
+
+    def _follow_arming(self, events: list[Event]) -> list[Event]:
+        """The night's record covers the time for which the alarms are on."""
+        ended: list[Event] = []
+        for change in (event for event in events if isinstance(event, Arming)):
+            if change.state == "watching":
+                self.respiration.resume(afresh=change.reason in ("requested", "crib_changed"))
+            else:
+                ended += self.respiration.suspend()
+        return ended + events
+
+    def _report_state(self) -> list[Event]:
+        name: StateName = self.respiration.state
+        arming = self.alarms.arming.state
+        if arming == "standby" or (arming == "absent" and name != "blind"):
+            name = arming
+        rate = self.respiration.rate_bpm if name == "breathing" else None
+        news = name != self.state.state or (rate is None) != (self.state.rate_bpm is None)
+        if not news and self.t - self.state.t < STATE_EVERY_S - 1e-6:
+            return []
+        self.state = State(self.t, name, rate)
+        return [self.state]
+
+    def _switch_off(self, stage: Stage, error: Exception) -> list[Event]:
+        name = type(stage).__name__
+        log.error("%s failed, and is switched off", name, exc_info=error)
+        self.stages.remove(stage)
+        return self.alarms.fault(name, f"it failed ({type(error).__name__}), and is switched off")

@@ -3,9 +3,9 @@
 from collections.abc import Iterable, Iterator
 
 from .._signals import Frame
+from ..breathing.tally import Tally
 from ..config import PROFILES, Settings
 from ..events import Breath, Event, Pause
-from ..scoring.tally import Tally
 from ..vision.edge_centroid import CentroidPeaks
 
 

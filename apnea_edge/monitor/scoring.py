@@ -6,17 +6,16 @@ from math import isnan
 import numpy as np
 from msgspec.structs import replace
 
-from .._signals import TICK_HZ, Floats, Mask
+from .._signals import TICK_HZ, Floats, Mask, Reading
+from ..breathing.tally import Tally
 from ..config import Profile
 from ..events import Breath, Event, Oximetry, Pause, Summary
 from ..scoring.causes import CauseStage
 from ..scoring.falls import Span
 from ..scoring.indices import Hypnogram
-from ..scoring.oximetry import Reading
 from ..scoring.recorded_breaths import find_breathing
 from ..scoring.respiratory import RespiratoryStage
 from ..scoring.scorer import Rule, Scorer, Signals, still_between
-from ..scoring.tally import Tally
 from ..scoring.waves import runs
 from .pipeline import Stage
 

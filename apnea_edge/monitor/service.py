@@ -3,7 +3,7 @@
 import logging
 import time
 import uuid
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Mapping
 from contextlib import ExitStack
 from datetime import UTC, datetime
 from pathlib import Path
@@ -12,7 +12,7 @@ from msgspec.structs import replace
 
 from .._signals import TICK_HZ, Frame
 from ..config import Settings
-from ..events import Command, Event
+from ..events import Command, Event, Origin
 from ..vision.front_end import STALL_S
 from .loop import Loop
 from .pipeline import Pipeline
@@ -43,8 +43,10 @@ class Service:
         )
         self.run_id = uuid.uuid4().hex[:12]
         self.listeners: list[Listener] = []  # each must return at once
+        self.watchers: list[Callable[[], object]] = []  # called when the alarms may have changed
+        self.essentials: list[Callable[[], bool]] = []  # the watchdog is fed while all are true
         self.resources = ExitStack()  # closed after the summary
-        self.faults: dict[str, str] = {}  # what is wrong with each part
+        self.faults: Mapping[str, str] = pipeline.alarms.faults
         self.reports: dict[str, Callable[[], object]] = {}  # what each part says for `status`
         self.actions: dict[str, Callable[[], object]] = {}  # what `doctor` may ask a part to do
         self.frames = self.dropped_frames = 0
@@ -61,21 +63,15 @@ class Service:
         self.frames, self._frame_came_at = self.frames + 1, self.loop.now()
         self.emit(self.pipeline.feed(frame))
 
-    def command(self, command: Command) -> None:
-        log.info("command: %s", command)
-        self.emit(self.pipeline.command(command))
+    def command(self, command: Command, origin: Origin) -> None:
+        log.info("command from %s: %s", origin, command)
+        self.emit(self.pipeline.command(command, origin))
 
     def fault(self, part: str, reason: str | None) -> None:
         """Say what is wrong with a part, or None once it works. Any fault raises `system`."""
-        if self.faults.get(part) == reason:
-            return
-        if reason is None:
-            del self.faults[part]
-        else:
-            self.faults[part] = reason
+        if reason is not None and reason != self.faults.get(part):
             log.warning("%s: %s", part, reason)
-        reasons = "; ".join(f"{name}: {text}" for name, text in sorted(self.faults.items()))
-        self.emit(self.pipeline.vigil.alarms.set("system", bool(reasons), self.pipeline.t, reasons))
+        self.emit(self.pipeline.alarms.fault(part, reason))
 
     def fail(self, error: BaseException) -> None:
         """End `run` with this error. Safe from any thread."""
@@ -86,6 +82,8 @@ class Service:
         self.loop.post(throw)
 
     def emit(self, events: Iterable[Event]) -> None:
+        for watcher in self.watchers:
+            watcher()
         for event in events:
             self._seq += 1
             self._tell(replace(event, time=self.utc(event.t), run_id=self.run_id, seq=self._seq))

@@ -3,10 +3,10 @@
 from collections import deque
 from typing import Any
 
+from ..alarms.table import ALARMS
 from ..events import Breath, Event, Infant, Oximetry, Pause, RespiratoryEvent, Severity
 from ..outputs.picture import Picture
 from ..outputs.traces import HZ, Point
-from ..scoring.alarms import ALARMS
 from .service import Service
 from .waveform import Waveform
 
@@ -30,16 +30,21 @@ class Status:
 
     def now(self) -> dict[str, Any]:
         service, t = self._service, self._service.pipeline.t
-        vigil, frame = service.pipeline.vigil, service.pipeline.frame
-        oximetry, sounding = self._latest.get(Oximetry), vigil.alarms.sounding(t)
+        alarms, state, frame = (
+            service.pipeline.alarms,
+            service.pipeline.state,
+            service.pipeline.frame,
+        )
+        oximetry, sounding = self._latest.get(Oximetry), alarms.board.sounding(t)
         return {
             "format": FORMAT,
             "device_id": service.settings.device_id,
             "profile": service.settings.profile,
             "run_id": service.run_id,
             "t": t,
-            "state": "standby" if vigil.standby else vigil.state.state,
-            "rate_bpm": None if vigil.standby else vigil.state.rate_bpm,
+            "state": "standby" if alarms.standby else state.state,
+            "rate_bpm": None if alarms.standby else state.rate_bpm,
+            "arming": alarms.arming,
             "last_breath_t": self._breaths[-1] if self._breaths else None,
             "signal_to_noise": self._signal_to_noise(t),
             "alarms": [
@@ -51,7 +56,7 @@ class Status:
                     "silenced": kind.sound is not None and name not in sounding,
                 }
                 for name, kind in ALARMS.items()
-                if (alarm := vigil.alarms.active.get(name))
+                if (alarm := alarms.board.active.get(name))
             ],
             "oximetry": oximetry if oximetry and t - oximetry.t < FRESH_S else None,
             "pause": self._latest.get(Pause),

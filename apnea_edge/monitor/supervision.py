@@ -1,4 +1,4 @@
-"""Feeds systemd's watchdog, but only while the pipeline is deciding."""
+"""Feeds systemd's watchdog, but only while the pipeline decides and the sounder's thread lives."""
 
 from ..devices import systemd
 from .service import Service
@@ -13,9 +13,9 @@ def attach(service: Service) -> None:
 
     def feed(_now: float) -> None:
         nonlocal fed_at, ready
-        if pipeline.t > fed_at:
+        if pipeline.t > fed_at and all(works() for works in service.essentials):
             fed_at = pipeline.t
-            status = ", ".join([pipeline.vigil.state.state, *pipeline.vigil.alarms.active])
+            status = ", ".join([pipeline.state.state, *pipeline.alarms.board.active])
             news = "" if ready else "READY=1\n"
             ready |= systemd.notify(f"{news}WATCHDOG=1\nSTATUS={status}")
 

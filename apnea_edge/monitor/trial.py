@@ -30,9 +30,7 @@ def look(settings: Settings, loop: Loop | None = None) -> Look:
     patience_s = LONGEST_BREATHS * service.pipeline.profile.longest_breath_s
 
     def judge(now: float) -> None:
-        if service.pipeline.vigil.state.rate_bpm or now > (
-            patience_s if service.frames else NO_FRAME_S
-        ):
+        if service.pipeline.state.rate_bpm or now > (patience_s if service.frames else NO_FRAME_S):
             service.loop.stop()
 
     with service.resources:

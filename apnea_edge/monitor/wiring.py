@@ -12,6 +12,7 @@ from . import (
     history,
     hub,
     locating,
+    memory,
     oximeter,
     panel,
     sources,
@@ -23,8 +24,11 @@ from .pipeline import Pipeline
 from .service import Service
 
 # `control` refuses a second monitor before anything is touched, and listeners precede faults.
+# `memory` comes before `hub`, which must never tell that a remembered alarm is clear.
 PARTS = (
     control,
+    oximeter,
+    memory,
     panel,
     history,
     hub,
@@ -32,7 +36,6 @@ PARTS = (
     boot_faults,
     locating,
     steering,
-    oximeter,
     sources,
     supervision,
 )

@@ -12,7 +12,7 @@ from .words import SIMULATED_CAUSE, plain
 COLUMNS = (
     *("source", "time", "t", "type", "duration_s", "interval_ms", "state", "rate_bpm"),
     *("name", "active", "priority", "pauses", "window_s", "observed_s", "kind", "cause"),
-    *("desaturation", "spo2", "pulse_bpm", "abnormal", "confidence", "message"),
+    *("desaturation", "spo2", "pulse_bpm", "abnormal", "confidence", "message", "reason", "origin"),
 )
 
 

@@ -11,6 +11,22 @@ STATES = {
     "standby": "On standby",
     "off": "Monitor off",
 }
+_ARMING_REASONS = {
+    "started": "the monitor started",
+    "remembered": "as it was before the restart",
+    "lifted_out": "the infant was seen to be lifted out",
+    "crib_changed": "the crib may no longer be empty",
+    "breathing": "breathing was seen",
+    "timeout": "the infant stayed in the crib for two minutes",
+    "backstop": "a breath was seen, and then none",
+}
+_ORIGINS = {"button": "by the button", "ssh": "from the command line"}
+
+
+def arming_words(state: str, reason: str, origin: str) -> str:
+    """As `alarms off (standby): asked for by the button`."""
+    why = _ARMING_REASONS.get(reason) or f"asked for {_ORIGINS.get(origin, f'from the {origin}')}"
+    return f"alarms on: {why}" if state == "watching" else f"alarms off ({state}): {why}"
 
 
 def span(seconds: float) -> str:

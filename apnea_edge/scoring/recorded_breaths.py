@@ -10,10 +10,10 @@ import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
 from .._signals import TICK_HZ, Floats, Mask
+from ..breathing.breaths import DEPTH_SHARE
+from ..breathing.proof import PLAIN
 from ..config import Profile
 from ..vision.rhythm import turning_points
-from .breaths import DEPTH_SHARE
-from .proof import PLAIN
 from .recorded_rhythm import ROUNDING, survey
 from .waves import convolve, low_pass, runs
 

@@ -83,7 +83,7 @@ def h264(
     """Through a real encoder and decoder, losing a share of the packets between keyframes."""
     encoder, decoder = av.CodecContext.create("libx264", "w"), av.CodecContext.create("h264", "r")
     assert isinstance(encoder, VideoCodecContext) and isinstance(decoder, VideoCodecContext)
-    for index, (t, pixels) in enumerate(frames):
+    for index, (t, pixels, _) in enumerate(frames):
         if index == 0:
             encoder.height, encoder.width = pixels.shape
             encoder.pix_fmt, encoder.bit_rate, encoder.thread_count = "yuv420p", 1000 * kbps, 1

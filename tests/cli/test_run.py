@@ -40,7 +40,8 @@ def test_killed_on_standby_it_comes_back_watching_and_sigterm_ends_it_cleanly(tm
             process.send_signal(signal.SIGTERM)
             events = [json.loads(line) for line in process.stdout]
             assert process.wait() == 0
-    assert next(each["state"] for each in events if each["type"] == "state") == "searching"
+    assert next(each["state"] for each in events if each["type"] == "state") == "standby"
+    assert "simulated" in next(each["message"] for each in events if each.get("name") == "system")
     assert events[-1]["type"] == "summary"
 
 

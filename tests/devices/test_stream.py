@@ -29,7 +29,7 @@ def server(tmp_path):
 def test_a_server_that_freezes_dies_and_returns(server, tmp_path, caplog):
     settings = Settings(camera=CameraSettings(source=server.url))
     service = Service(settings, tmp_path, Loop(), Pipeline(settings))
-    alarms, report = service.pipeline.vigil.alarms.active, lambda: service.reports["camera"]()
+    alarms, report = service.pipeline.alarms.board.active, lambda: service.reports["camera"]()
     with service.resources:
         sources.attach(service)
         until(lambda: report()["ok"] and service.frames > 5, service.loop.turn)

@@ -121,11 +121,11 @@ def test_200_recoveries_leave_threads_and_descriptors_flat(rig, monkeypatch):
 def test_a_camera_that_stays_dead_ends_the_process_only_when_that_is_safe(rig, monkeypatch):
     rig.wait(RESTART_S + 5)  # nothing would start it again
     monkeypatch.setenv("NOTIFY_SOCKET", str(rig.service.state_dir / "notify"))
-    rig.alarms.set("apnea", True, rig.now)
+    rig.alarms.raise_("apnea", rig.now)
     rig.wait(1)
-    rig.service.command("standby")
+    rig.service.command("standby", "ssh")
     rig.wait(1)
-    rig.service.command("resume")
+    rig.service.command("resume", "ssh")
     with pytest.raises(CameraError, match="started afresh"):
         rig.wait(1)
 

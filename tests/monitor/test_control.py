@@ -93,7 +93,7 @@ def test_status_and_watch_show_the_breathing(tmp_path):
 
 def test_an_apnea_is_shown_silenced_stood_down_and_reported(tmp_path):
     with running(service_on(tmp_path, 35)) as service:
-        alarms = service.pipeline.vigil.alarms
+        alarms = service.pipeline.alarms.board
         assert "No breathing seen" in run(tmp_path, "status")
         assert "ALARM apnea" in run(tmp_path, "watch")
         assert "apnea" in run(tmp_path, "silence")
@@ -102,7 +102,7 @@ def test_an_apnea_is_shown_silenced_stood_down_and_reported(tmp_path):
         assert "On standby" in run(tmp_path, "status")
         assert run(tmp_path, "silence") == "No alarm is sounding.\n"
         run(tmp_path, "resume")
-        assert not service.pipeline.vigil.standby
+        assert not service.pipeline.alarms.standby
     run(tmp_path, "report", "--html", tmp_path / "a.html", "--csv", tmp_path / "a.csv")
     assert "The waveform around a pause of 2" in (tmp_path / "a.html").read_text()
     assert ",apnea,True,high," in (tmp_path / "a.csv").read_text()
@@ -179,7 +179,7 @@ def test_a_state_directory_that_cannot_be_made_raises_system_and_stops_nothing(t
     service = service_on(tmp_path / "a file" / "state", 11)
     service.resources.close()
     assert "cannot be used" in service.faults["control"]
-    assert service.pipeline.vigil.state.state == "breathing"
+    assert service.pipeline.state.state == "breathing"
 
 
 def test_nonsense_and_a_client_that_says_nothing_leave_it_answering(tmp_path, monkeypatch):
@@ -203,7 +203,7 @@ def test_a_standby_that_a_stuck_monitor_refused_does_not_happen_later(tmp_path, 
         with pytest.raises(NoAnswer, match="stuck"):
             ask(tmp_path, "standby")
         service.loop.turn()
-    assert not service.pipeline.vigil.standby
+    assert not service.pipeline.alarms.standby
 
 
 def test_status_imports_nothing_slow():

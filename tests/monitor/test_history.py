@@ -133,7 +133,7 @@ def test_a_damaged_file_is_set_aside_and_told_of(tmp_path, spoil):
 
     with Monitor(tmp_path) as monitor:
         monitor.breathe(1)
-        monitor.until(lambda: "system" in monitor.service.pipeline.vigil.alarms.active)
+        monitor.until(lambda: "system" in monitor.service.pipeline.alarms.board.active)
         assert "history-damaged-2.sqlite" in monitor.service.faults["history"]
         monitor.t += part.NOTICE_S
         monitor.until(lambda: not monitor.service.faults)
@@ -147,7 +147,7 @@ def test_a_full_disk_raises_system_and_what_waited_is_saved_later(tmp_path, full
     with Monitor(tmp_path) as monitor:
         if not full_from_the_start:
             monitor.save()
-        alarms = monitor.service.pipeline.vigil.alarms.active
+        alarms = monitor.service.pipeline.alarms.board.active
         with full_disk():
             monitor.breathe(8)
             monitor.until(lambda: "system" in alarms)

@@ -121,10 +121,10 @@ def test_a_look_can_be_asked_for_but_not_in_standby(tmp_path):
     live.stage.look()
     live.stage.look()
     live.play(frames[20:40])
-    live.service.command("standby")
+    live.service.command("standby", "ssh")
     live.stage.look()
     live.play(frames[40:70])
-    live.service.command("resume")
+    live.service.command("resume", "ssh")
     live.play(frames[70:])
     assert looks(live.finish())[:3] == approx([0, 2, 7], abs=0.15)
 

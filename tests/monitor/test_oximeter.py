@@ -22,7 +22,7 @@ class Monitor:
         settings = Settings(oximeter=OximeterSettings(port=str(self.cable.path), protocol=protocol))
         self.service = Service(settings, tmp_path, Loop(lambda: self.t), Pipeline(settings))
         self.service.listeners.append(self.events.append)
-        self.alarms = self.service.pipeline.vigil.alarms
+        self.alarms = self.service.pipeline.alarms.board
         oximeter.attach(self.service)
         self.service.loop.turn()
 

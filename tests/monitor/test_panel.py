@@ -1,3 +1,4 @@
+from contextlib import nullcontext
 from datetime import datetime
 from itertools import groupby
 from typing import get_args
@@ -7,11 +8,12 @@ from gpiozero import Device
 from gpiozero.pins.mock import MockFactory
 from pytest import approx
 
+from apnea_edge.alarms.board import SILENCE_S
+from apnea_edge.alarms.table import ALARMS, Sound
 from apnea_edge.devices import gpio
-from apnea_edge.devices.patterns import LIGHTS, SOUNDS
-from apnea_edge.events import Alarm, StateName
+from apnea_edge.devices.patterns import CHIRPS, LIGHTS, SOUNDS
+from apnea_edge.events import Alarm, Arming, ArmingState, StateName
 from apnea_edge.monitor import panel
-from apnea_edge.scoring.alarms import ALARMS, SILENCE_S, Sound
 from apnea_edge.sim import Crib
 from tools.rig import Rig, until
 
@@ -58,8 +60,8 @@ def pins(monkeypatch):
 def bench(pins, tmp_path):
     """On standby, so that only a test raises alarms."""
     bench = Bench(tmp_path)
-    bench.service.command("standby")
-    bench.wait(1)
+    bench.service.command("standby", "ssh")
+    bench.wait(1.5)
     yield bench
     bench.panel.close()
 
@@ -68,8 +70,16 @@ def test_every_sound_and_state_has_a_pattern():
     assert SOUNDS.keys() == set(get_args(Sound)) and LIGHTS.keys() == set(get_args(StateName))
 
 
-def test_it_chirps_at_the_start_and_can_be_tested(bench):
-    assert list(bench.pulses("sounder").values()) == [0.1]
+def test_each_change_of_arming_has_its_own_chirp_and_light(pins, tmp_path):
+    assert CHIRPS.keys() == set(get_args(ArmingState)) and LIGHTS["absent"] != LIGHTS["standby"]
+    bench = Bench(tmp_path)
+    assert bench.listen(1) == [0.1]
+    for state, beeps in {"standby": [0.1, 0.1], "absent": [0.4, 0.1], "watching": [0.1]}.items():
+        bench.service.emit([Arming(bench.now, state, "requested", "hub")])
+        assert bench.listen(1.15) == beeps
+
+
+def test_the_sounder_can_be_tested(bench):
     assert bench.listen(3) == []
     assert bench.service.actions["test_sounder"]()
     assert bench.listen(10) == BURST + BEEPS + TONE
@@ -79,42 +89,72 @@ def test_it_chirps_at_the_start_and_can_be_tested(bench):
     ("name", "beeps"), [("apnea", BURST), ("long_pause", BEEPS), ("camera", TONE), ("system", [])]
 )
 def test_each_kind_of_alarm_has_its_own_sound(bench, name, beeps):
-    bench.alarms.set(name, True, bench.now)
+    bench.alarms.raise_(name, bench.now)
     assert bench.listen(1.3) == beeps
-    bench.alarms.set(name, False, bench.now)
+    bench.alarms.clear(name, bench.now)
     assert bench.listen(5) == []
 
 
 def test_the_most_urgent_alarm_takes_over_at_once(bench):
     bench.panel.test()
     for name in reversed(ALARMS):
-        bench.alarms.set(name, True, bench.now)
+        bench.alarms.raise_(name, bench.now)
         bench.wait(0.3)
     assert set(bench.listen(5)) == {0.1}
 
 
 def test_a_press_silences_for_a_while_but_not_a_new_alarm(bench):
-    bench.alarms.set("oximeter", True, bench.now)
+    bench.alarms.raise_("oximeter", bench.now)
     bench.press()
     assert bench.listen(SILENCE_S - 2) == []
     assert bench.pulses("led", since=100)
     assert bench.listen(4) == TONE
     bench.press()
-    bench.alarms.set("low_spo2", True, bench.now)
+    bench.alarms.raise_("low_spo2", bench.now)
     assert bench.listen(1.3) == BURST
-    assert bench.service.pipeline.vigil.standby
+    assert bench.service.pipeline.alarms.standby
 
 
 def test_a_press_resumes_and_a_hold_is_standby(bench):
-    vigil = bench.service.pipeline.vigil
+    alarms = bench.service.pipeline.alarms
     bench.press()
-    assert not vigil.standby
+    assert not alarms.standby
     bench.press(2.5)
-    assert not vigil.standby
+    assert not alarms.standby
     bench.press(3.2)
-    assert vigil.standby
+    assert alarms.standby
     bench.wait(1)
     assert bench.listen(2, "led") == [2.0]
+
+
+@pytest.mark.parametrize("alarm_comes_s", [-1, 1])
+def test_a_finger_that_stays_on_the_button_in_an_apnea_only_silences(pins, tmp_path, alarm_comes_s):
+    bench = Bench(tmp_path)
+    bench.service.loop.at(2 + alarm_comes_s, lambda now: bench.alarms.raise_("apnea", now) and None)
+    bench.wait(2)
+    bench.press(6)
+    assert "apnea" in bench.alarms.active and bench.events.of(Arming) == []
+    bench.press()
+    bench.press(3.2)
+    assert [(each.state, each.origin) for each in bench.events.of(Arming)] == [
+        ("standby", "button")
+    ]
+    assert bench.events.of(Alarm)[-1].reason == "standby"
+
+
+@pytest.mark.parametrize("supervised", [False, True])
+def test_a_sounder_whose_thread_dies_is_not_passed_over(pins, tmp_path, monkeypatch, supervised):
+    monkeypatch.setenv("NOTIFY_SOCKET", "nobody" * supervised)
+    service = Rig(tmp_path).service
+    with service.resources:
+        panel.attach(service)
+        (is_running,) = service.essentials
+        until(is_running, service.loop.turn)
+        monkeypatch.setattr(panel.Panel, "step", lambda *_: 1 / 0)
+        until(lambda: not is_running())
+        with pytest.raises(ZeroDivisionError) if supervised else nullcontext():
+            service.loop.turn()
+    assert "nothing will sound" in service.faults["sounder"]
 
 
 def test_a_button_stuck_since_the_start_does_nothing(pins, tmp_path):
@@ -126,7 +166,7 @@ def test_a_button_stuck_since_the_start_does_nothing(pins, tmp_path):
 
 def test_a_broken_led_is_a_fault_and_leaves_the_sounder_alone(bench):
     bench.led._set_state = None
-    bench.alarms.set("apnea", True, bench.now)
+    bench.alarms.raise_("apnea", bench.now)
     assert bench.listen(1.3) == BURST
     assert "GPIO 27" in bench.service.faults["led"]
     del bench.led._set_state
@@ -165,7 +205,7 @@ def test_a_leap_of_the_wall_clock_moves_no_alarm_pause_or_silence(pins, tmp_path
     stopped_at = night.last_breath_before(12)
     for at in (20, 36):
         bench.service.loop.at(at, lambda _: setattr(bench, "wall", bench.wall + leap))
-    bench.service.loop.at(35, lambda _: bench.service.command("silence"))
+    bench.service.loop.at(35, lambda _: bench.service.command("silence", "ssh"))
     bench.play(night.frames())
     bench.service.emit(bench.service.pipeline.finish())
     beeps = bench.pulses("sounder", since=1)

@@ -60,7 +60,7 @@ class Policy:
         self.aim = Aim(service.settings.pan_tilt, service.pipeline, Angles(), look=lambda: None)
 
     def run(self, seconds, state="breathing", breathes=True):
-        self.pipeline.vigil.state, path = State(self.t, state, None), [self.aim.angles]
+        self.pipeline.state, path = State(self.t, state, None), [self.aim.angles]
         for _ in range(round(seconds / 0.02)):
             self.t += 0.02
             self.aim.hear(Infant(self.t, 1, self.box))
@@ -81,7 +81,7 @@ def test_an_alarm_stops_a_turn_at_once(tmp_path, name):
     policy = Policy(tmp_path)
     halfway = policy.run(0.2)[-1]
     assert policy.aim.moving
-    policy.pipeline.vigil.alarms.set(name, True, policy.t)
+    policy.pipeline.alarms.board.raise_(name, policy.t)
     assert set(policy.run(20)) == {halfway} and not policy.aim.moving
 
 

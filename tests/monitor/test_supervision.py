@@ -41,6 +41,16 @@ def test_the_watchdog_is_fed_only_while_the_pipeline_decides(heard, tmp_path):
     assert heard() == ["STOPPING=1"]
 
 
+def test_the_watchdog_starves_without_the_sounder(heard, tmp_path):
+    rig = Rig(tmp_path)
+    supervision.attach(rig.service)
+    rig.service.essentials.append(lambda: rig.now < 2)
+    rig.wait(2)
+    assert "WATCHDOG=1" in heard()
+    rig.wait(3)
+    assert heard() == []
+
+
 def test_a_systemd_that_does_not_read_holds_nothing_up(heard, tmp_path, monkeypatch):
     monkeypatch.setattr(supervision, "FEED_S", 0.1)
     rig = Rig(tmp_path)

@@ -116,7 +116,7 @@ def test_an_apnea_longer_than_the_live_window_is_one_event():
 
 
 def test_a_chest_found_again_in_new_units_is_no_fall():
-    def refind(seen, vigil, stage):
+    def refind(seen, pipeline, stage):
         if seen.t in (200, 232):
             seen.found = Rhythm(0.3 if seen.t == 200 else 1, 4)
 
@@ -127,7 +127,7 @@ def test_a_chest_found_again_with_its_past_does_not_break_a_fall():
     study = Study().falls(200, 24, 0.4, drop=4)
     effort = study.effort
 
-    def refind(seen, vigil, stage):
+    def refind(seen, pipeline, stage):
         tick = round(10 * seen.t)
         if tick == 2100:
             seen.found = Rhythm(1, 4)
@@ -139,16 +139,16 @@ def test_a_chest_found_again_with_its_past_does_not_break_a_fall():
 
 
 def test_standby_is_not_scored():
-    def stand_by(seen, vigil, stage):
+    def stand_by(seen, pipeline, stage):
         if seen.t == 300:
-            vigil.command("standby")
+            pipeline.command("standby", "ssh")
 
-    night = Study().falls(400, 24, 0.4, drop=4).live(stand_by)
+    night = Study(410).falls(340, 24, 0.4, drop=4).live(stand_by)
     assert (scored(night), night.summary.scored_s) == ([], 300)
 
 
 def test_effort_that_draws_no_air_joins_the_stillness_before_it():
-    def struggle(seen, vigil, stage):
+    def struggle(seen, pipeline, stage):
         if 216 <= seen.t <= 228 and seen.t % 1 == 0:
             stage.no_volume(seen.t - 6, seen.t)
 

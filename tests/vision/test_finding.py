@@ -71,5 +71,5 @@ def test_the_unit_of_effort_holds_however_often_the_pattern_is_fitted_again():
     pipeline, depths = Pipeline(Settings()), []
     for event in pipeline.run(Crib(size=(160, 120), motion_px=0.4).breathes(420).frames()):
         if isinstance(event, Breath):
-            depths.append(pipeline.vigil.detector.depth)
+            depths.append(pipeline.respiration.detector.depth)
     assert np.median(depths[-30:]) == approx(np.median(depths[:30]), rel=0.15)

@@ -2,8 +2,8 @@ import numpy as np
 import pytest
 from pytest import approx
 
+from apnea_edge.breathing.tally import vahi
 from apnea_edge.events import Movement
-from apnea_edge.scoring.tally import vahi
 from apnea_edge.sim import Crib
 from apnea_edge.sim.sleeper import Pose
 from apnea_edge.vision import wang

@@ -9,13 +9,12 @@ from pathlib import Path
 
 import numpy as np
 
-from apnea_edge._signals import TICK_HZ, Observation, Pixels, Rhythm, Sample, Sight
+from apnea_edge._signals import TICK_HZ, Observation, Pixels, Reading, Rhythm, Sample, Sight
 from apnea_edge.config import Settings
 from apnea_edge.monitor import history
 from apnea_edge.monitor.loop import Loop
 from apnea_edge.monitor.pipeline import Pipeline
 from apnea_edge.monitor.service import Service
-from apnea_edge.scoring.oximetry import OximetryStage, Reading
 from apnea_edge.sim.script import WAVE_HZ, Script
 from apnea_edge.vision.front_end import FrontEnd
 
@@ -89,10 +88,7 @@ def record(script: Script, seconds: int, state_dir: Path, oximeter: bool) -> Non
             spo2 -= 0.4 * (end - start) * np.exp(-(((times - end - 8) / 8) ** 2))
         pulse = 128 + 9 * np.sin(times / 500)
         readings = list(map(Reading, spo2.round().tolist(), pulse.round().tolist()))
-        stage = OximetryStage(
-            pipeline.vigil, pipeline.profile, settings.oximeter, lambda t: readings[int(t)]
-        )
-        pipeline.stages.append(stage)
+        pipeline.add_oximeter(settings.oximeter, lambda t: readings[int(t)])
     history.attach(service)
     with service.resources:
         for now in range(0, seconds + 1, history.BATCH_S):

@@ -12,7 +12,6 @@ from apnea_edge.config import ADULT, OximeterSettings, Settings
 from apnea_edge.events import RespiratoryEvent
 from apnea_edge.monitor.pipeline import Pipeline
 from apnea_edge.monitor.scoring import Readings, respiratory_stage, score_recording
-from apnea_edge.scoring.oximetry import OximetryStage
 from apnea_edge.scoring.scorer import Rule
 from apnea_edge.sim import Crib
 
@@ -36,10 +35,8 @@ def main() -> None:
     low, middle, high = np.nanpercentile(effort, [10, 50, 90])
     crib = Crib(int(seed)).follows(np.nan_to_num(effort - middle) / (high - low), hz=TICK_HZ)
     pipeline = Pipeline(Settings(profile="adult"))
-    pipeline.stages += [
-        OximetryStage(pipeline.vigil, ADULT, OximeterSettings(), readings.at),
-        respiratory_stage(ADULT, desaturation=3),
-    ]
+    pipeline.add_oximeter(OximeterSettings(), readings.at)
+    pipeline.stages.append(respiratory_stage(ADULT, desaturation=3))
     camera = Timeline(pipeline.run(crib.frames()))
 
     wanted, found = (

@@ -22,10 +22,13 @@ from ._mosquitto import Mosquitto
 SCENE = """
 import sys, pathlib
 from apnea_edge.sim import Crib
-Crib(size=(240, 180)).breathes(25).pauses(32).breathes(190).save(pathlib.Path(sys.argv[1]))
+folder = pathlib.Path(sys.argv[1])
+Crib(size=(240, 180)).breathes(25).pauses(32).breathes(190).save(folder / "crib.mkv")
+feed = Crib(size=(240, 180)).breathes(10).pauses(22).breathes(30).is_lifted_out(60)
+feed.save(folder / "feed.mkv")
 """
-ENTITIES = 25
-ALARMS = ["apnea", "long_pause", "no_signal", "camera", "low_spo2", "pulse", "oximeter"]
+ENTITIES = 28
+ALARMS = ["apnea", "low_rate", "long_pause", "no_signal", "camera", "low_spo2", "pulse", "oximeter"]
 BLUEPRINT_INPUTS = {
     "alarms": [f"binary_sensor.crib_{name}_alarm" for name in ALARMS],
     "monitor": "sensor.crib_state",
@@ -44,7 +47,7 @@ class Check:
         self._began = time.monotonic()
 
     async def run(self) -> None:
-        subprocess.run([self._python, "-c", SCENE, self._folder / "crib.mkv"], check=True)
+        subprocess.run([self._python, "-c", SCENE, self._folder], check=True)
         self._hass = await _hass.start(self._folder / "hass", self._broker.port, BLUEPRINT_INPUTS)
         self._hass.services.async_register("notify", "phone", lambda c: self._sent.append(c.data))
         oximeter = asyncio.create_task(self._play_oximeter())
@@ -53,6 +56,7 @@ class Check:
             await self._follows_an_apnea()
             await self._shows_the_rest()
             await self._notices_a_death(monitor)
+            await self._hears_of_what_it_missed()
         finally:
             oximeter.cancel()
             await self._hass.async_stop()
@@ -81,6 +85,7 @@ class Check:
             print(f"{'':10}{each.name:<56}{each.state} {unit}")
         await self._call("switch", "turn_on", "standby")
         await self._sees("standby", lambda: self._is("standby", "on"), 3)
+        await self._sees("the phone told", lambda: "on standby" in self._sent[-1]["title"], 3)
         await self._call("switch", "turn_off", "standby")
         await self._sees("it resumed", lambda: self._is("standby", "off"), 3)
 
@@ -102,11 +107,23 @@ class Check:
             31,
         )
 
-    def _start_monitor(self) -> subprocess.Popen[bytes]:
+    async def _hears_of_what_it_missed(self) -> None:
+        self._start_monitor("feed.mkv")
+        await self._sees("the monitor back", lambda: len(self._available()) == ENTITIES)
+        await self._sees("it breathing", lambda: self._is("state", "breathing"))
+        self._broker.stop()
+        self._sent.clear()
+        await asyncio.sleep(30)
+        await asyncio.to_thread(self._broker.start)
+        await self._sees("a missed alarm", lambda: self._told("missed alarm", "The apnea alarm"))
+        await self._sees("the empty crib", lambda: self._is("arming", "absent"))
+        await self._sees("the phone told", lambda: "empty crib" in self._sent[-1]["title"], 3)
+
+    def _start_monitor(self, clip: str = "crib.mkv") -> subprocess.Popen[bytes]:
         settings = self._folder / "settings.toml"
         settings.write_text(f'[oximeter]\nport = "{os.ttyname(self._port)}"\nprotocol = "masimo"\n')
         command = [self._python, "-m", "apnea_edge", "run", "--mqtt", self._broker.url]
-        paths = ["--config", settings, "--source", self._folder / "crib.mkv"]
+        paths = ["--config", settings, "--source", self._folder / clip]
         paths += ["--state-dir", self._folder / "state"]
         monitor = subprocess.Popen([*command, *map(str, paths)], stdout=subprocess.DEVNULL)
         self._stack.callback(monitor.wait)
@@ -145,7 +162,7 @@ class Check:
         return float("nan" if state in ("unknown", "unavailable") else state)
 
     def _told(self, title: str, message: str) -> bool:
-        critical = [each for each in self._sent if each["data"]["push"]["sound"]["critical"]]
+        critical = [each for each in self._sent if "critical" in str(each.get("data"))]
         return any(title in each["title"] and message in each["message"] for each in critical)
 
 

@@ -19,6 +19,7 @@ EXPIRE_S = 3 * EVERY_S
 DIAGNOSTIC = {"entity_category": "diagnostic"}
 ALARM_TITLES: dict[AlarmName, str] = {
     "apnea": "Apnea",
+    "low_rate": "Low rate",
     "long_pause": "Long pause",
     "no_signal": "No signal",
     "camera": "Camera",
@@ -72,10 +73,30 @@ def _entities(settings: Settings, topics: Topics) -> Iterator[Entity]:
             f"{title} alarm",
             key=f"alarm_{name}",
             device_class="problem",
-            json_attributes_template=_attribute("message", f"alarms.{name}.message"),
+            json_attributes_template=_attributes(message=f"alarms.{name}.message"),
         )
     yield _flag("sounding", "Sounding", device_class="sound")
-    yield _sensor("state", "State", device_class="enum", options=get_args(StateName))
+    yield _sensor(
+        "state",
+        "State",
+        device_class="enum",
+        options=get_args(StateName),
+        # The blueprint is given this sensor, and needs no other for its notices.
+        json_attributes_template=_attributes(
+            arming="arming", missed_alarm="missed_alarm", missed_alarm_time="missed_alarm_time"
+        ),
+    )
+    yield _word(
+        "arming",
+        "Arming",
+        json_attributes_template=_attributes(reason="arming_reason", origin="arming_origin"),
+    )
+    yield _sensor(
+        "missed_alarm",
+        "Missed alarm",
+        value_template="{{ value_json.missed_alarm or 'none' }}",
+        json_attributes_template=_attributes(time="missed_alarm_time"),
+    )
     yield _number("rate_bpm", "Breathing rate", "breaths/min", icon="mdi:lungs")
     yield _number("severity", "Severity", "pauses")
     yield _sensor(
@@ -83,12 +104,12 @@ def _entities(settings: Settings, topics: Topics) -> Iterator[Entity]:
         "Last pause",
         device_class="duration",
         unit_of_measurement="s",
-        json_attributes_template=_attribute("time", "last_pause_time"),
+        json_attributes_template=_attributes(time="last_pause_time"),
     )
     yield _word(
         "last_event",
         "Last respiratory event",
-        json_attributes_template=_attribute("time", "last_event_time"),
+        json_attributes_template=_attributes(time="last_event_time"),
     )
     yield _word("last_event_cause", "Last event cause (model has seen only simulation)")
     if settings.oximeter.port:
@@ -138,5 +159,6 @@ def _flag(field: str, name: str, key: str = "", **options: object) -> Entity:
     return sensor._replace(platform="binary_sensor", key=key or field)
 
 
-def _attribute(name: str, field: str) -> str:
-    return f"{{{{ {{'{name}': value_json.{field}}} | tojson }}}}"
+def _attributes(**fields: str) -> str:
+    pairs = ", ".join(f"'{name}': value_json.{field}" for name, field in fields.items())
+    return f"{{{{ {{{pairs}}} | tojson }}}}"

@@ -12,7 +12,7 @@ from typing import NamedTuple
 
 import msgspec
 
-from ...events import Alarm, Event, Movement
+from ...events import Alarm, Arming, Event, Movement
 
 FILE, VERSION = "outbox.sqlite", 1
 LIMIT = 10_000  # a week has 3,024 severity windows
@@ -68,7 +68,7 @@ class Outbox:
                 cheapest = next(keys for keys in self._keys_by_worth if keys)
                 self._drop(next(iter(cheapest)))
                 self.discarded += 1
-        if isinstance(event, Alarm):
+        if isinstance(event, Alarm | Arming):
             self._hurry.set()
 
     def oldest(self, most: int, but: Collection[str] = ()) -> dict[str, Event]:

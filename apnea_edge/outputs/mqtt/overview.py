@@ -3,11 +3,22 @@
 from collections.abc import Mapping
 from typing import Any, TypeVar
 
-from ...events import Alarm, AlarmName, Event, Oximetry, Pause, RespiratoryEvent, Severity, State
+from ...alarms.table import ALARMS, OXIMETER_ALARMS
+from ...events import (
+    Alarm,
+    AlarmName,
+    Arming,
+    Event,
+    Oximetry,
+    Pause,
+    RespiratoryEvent,
+    Severity,
+    State,
+)
 
 EVERY_S = 10  # faster readings would swamp a hub's database
 OXIMETRY_FRESH_S = 15
-OXIMETER_ALARMS: tuple[AlarmName, ...] = ("low_spo2", "pulse", "oximeter")
+MISSED_S = 300  # long enough for a hub to be back after the broker is
 BOARD = ("temperature_c", "undervoltage_now", "disk_free_mb", "cpu_percent", "memory_mb")
 
 Kind = TypeVar("Kind")
@@ -19,11 +30,20 @@ class Overview:
         self._latest: dict[type, Any] = {}
         self._alarms: dict[AlarmName, Alarm] = {}
         self._readings: dict[str, object] = {}
+        self._missed: Alarm | None = None
+        self._missed_until = 0.0
 
     def note(self, event: Event) -> None:
         self._latest[type(event)] = event
         if isinstance(event, Alarm):
             self._alarms[event.name] = event
+
+    def note_delivery(self, raised: Alarm, t: float) -> None:
+        """An alarm that was over before the broker got it has rung no phone."""
+        if not self._alarms[raised.name].active:
+            urgency = list(ALARMS).index
+            self._missed = min(raised, self._missed or raised, key=lambda each: urgency(each.name))
+            self._missed_until = t + MISSED_S
 
     def sample(self, t: float, fps: float | None, board: Mapping[str, object]) -> None:
         """Readings change only here. Whatever is not measured is None."""
@@ -31,6 +51,8 @@ class Overview:
         oximetry, scored = self._last(Oximetry), self._last(RespiratoryEvent)
         if oximetry and t - oximetry.t > OXIMETRY_FRESH_S:
             oximetry = None
+        if t > self._missed_until:
+            self._missed = None
         self._readings = {
             "state": state.state if state else "searching",
             "rate_bpm": state and state.rate_bpm,
@@ -45,7 +67,7 @@ class Overview:
             "fps": fps,
         } | {name: board.get(name) for name in BOARD}
 
-    def content(self, sounding: bool, standby: bool) -> dict[str, object]:
+    def content(self, sounding: bool) -> dict[str, object]:
         """An alarm that nothing watches for is None: that is not the same as clear."""
         alarms = {
             name: {
@@ -54,7 +76,17 @@ class Overview:
             }
             for name, alarm in self._alarms.items()
         }
-        return self._readings | {"alarms": alarms, "sounding": sounding, "standby": standby}
+        arming, missed = self._latest[Arming], self._missed
+        return self._readings | {
+            "alarms": alarms,
+            "sounding": sounding,
+            "standby": arming.state == "standby",
+            "arming": arming.state,
+            "arming_reason": arming.reason,
+            "arming_origin": arming.origin,
+            "missed_alarm": missed and missed.name,
+            "missed_alarm_time": missed and missed.time,
+        }
 
     def _last(self, kind: type[Kind]) -> Kind | None:
         return self._latest.get(kind)

@@ -14,7 +14,7 @@ from typing import get_args
 from msgspec.structs import replace
 
 from ...config import Settings
-from ...events import Alarm, Command, Event, Severity
+from ...events import Alarm, Arming, Command, Event, Severity
 from .broker import Broker
 from .connection import ANSWER_S, Connection, Lost, Refused
 from .outbox import Outbox
@@ -42,6 +42,7 @@ class Publisher:
     ) -> None:
         self.topics, self.connected = Topics(settings.device_id), False
         self.commands: deque[Command] = deque(maxlen=8)  # for the caller to take
+        self.delivered: deque[Alarm] = deque(maxlen=4 * WINDOW)  # the same: raisings
         self._settings, self._broker, self._outbox = settings, broker, outbox
         self._announcements, self._birth = announcements, f"{settings.mqtt.discovery_prefix}/status"
         self._lock = threading.Lock()
@@ -66,7 +67,7 @@ class Publisher:
         self._beat_at = time.monotonic()
 
     def publish(self, event: Event) -> None:
-        if isinstance(event, Alarm):
+        if isinstance(event, Alarm | Arming):
             self.send(self.topics.latest(event), current=True)
         if (route := ROUTES.get(event.type)) and route.durable:
             self._outbox.add(event)
@@ -185,6 +186,8 @@ class Publisher:
     def _delivered(self, sent: set[str], key: str, event: Event) -> None:
         self._outbox.remove(key)
         sent.discard(key)
+        if isinstance(event, Alarm) and event.active and event.priority != "low":
+            self.delivered.append(event)
         if isinstance(event, Severity):
             self._severity = self.topics.event(replace(event, late=True))
 

@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import msgspec
 
-from ...events import Alarm, Event
+from ...events import Alarm, Arming, Event
 
 
 class Message(NamedTuple):
@@ -29,6 +29,7 @@ ROUTES = {
     "severity": Route("severity", 1, retain=True, durable=True),
     "summary": Route("summary", 1, durable=True),
     "alarm": _LOG,
+    "arming": _LOG,
     "pause": _LOG,
     "movement": _LOG,
     "respiratory_event": _LOG,
@@ -47,8 +48,9 @@ class Topics:
         payload = msgspec.json.encode(event)
         return Message(self.prefix + route.topic, payload, route.qos, route.retain)
 
-    def latest(self, alarm: Alarm) -> Message:
-        return Message(f"{self.prefix}alarm/{alarm.name}", msgspec.json.encode(alarm), retain=True)
+    def latest(self, event: Alarm | Arming) -> Message:
+        topic = f"alarm/{event.name}" if isinstance(event, Alarm) else "arming"
+        return Message(self.prefix + topic, msgspec.json.encode(event), retain=True)
 
     def passing(self, name: str, content: object) -> Message:
         """True only for now, so a broker must neither retain nor queue it."""

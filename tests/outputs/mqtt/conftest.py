@@ -38,7 +38,8 @@ class Monitor:
         self.service.emit(events)
 
     def alarm(self, name, active=True):
-        self.says(*self.service.pipeline.vigil.alarms.set(name, active, self.t))
+        board = self.service.pipeline.alarms.board
+        self.says(*(board.raise_ if active else board.clear)(name, self.t))
 
     def runs(self, seconds):
         for _ in range(round(seconds / hub.TICK_S)):
@@ -51,9 +52,9 @@ class Monitor:
     def stop(self):
         self.service.resources.close()
 
-    def _command(self, command):
+    def _command(self, command, origin):
         self.commands.append(command)
-        Service.command(self.service, command)
+        Service.command(self.service, command, origin)
 
 
 @pytest.fixture

@@ -9,7 +9,7 @@ import msgspec
 import pytest
 
 from apnea_edge.config import OximeterSettings, Settings
-from apnea_edge.events import Alarm, AlarmName, Event, Oximetry, RespiratoryEvent, Severity
+from apnea_edge.events import Alarm, AlarmName, Arming, Event, Oximetry, RespiratoryEvent, Severity
 from apnea_edge.outputs.mqtt.discovery import announcements
 from apnea_edge.outputs.mqtt.overview import Overview
 from tools.hub import schema
@@ -21,8 +21,9 @@ def shown(*events, t=0, has_oximeter=True):
     overview = Overview(has_oximeter)
     for event in (*(Alarm(0, name, False, "low") for name in get_args(AlarmName)), *events):
         overview.note(event)
+    overview.note(Arming(0, "watching", "started", "restart"))
     overview.sample(t, fps=None, board={})
-    return overview.content(sounding=False, standby=False)
+    return overview.content(sounding=False)
 
 
 def test_the_schema_is_that_of_the_types():

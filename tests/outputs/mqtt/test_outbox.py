@@ -69,7 +69,7 @@ def test_what_was_delivered_is_not_sent_by_the_next_run(online, listen):
 def test_a_broker_that_is_away_raises_system_until_it_is_back(broker, online, monkeypatch):
     monkeypatch.setattr(publisher, "AWAY_S", 0)
     monitor = online()
-    active = monitor.service.pipeline.vigil.alarms.active
+    active = monitor.service.pipeline.alarms.board.active
     broker.kill()
     monitor.runs_until(lambda: "system" in active)
     assert active["system"].message.startswith("broker: ")

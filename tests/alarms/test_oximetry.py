@@ -1,33 +1,41 @@
 import pytest
 from pytest import approx
 
-from apnea_edge._signals import Observation, Sight
-from apnea_edge.config import ADULT, INFANT, AlarmSettings, OximeterSettings
+from apnea_edge._signals import Observation, Reading, Sight
+from apnea_edge.alarms.table import OXIMETER_ALARMS
+from apnea_edge.config import ADULT, INFANT, OximeterSettings, Settings
 from apnea_edge.events import Oximetry
-from apnea_edge.scoring.oximetry import OximetryStage, Reading
-from apnea_edge.scoring.vigil import Vigil
+from apnea_edge.monitor.pipeline import Pipeline
 from tools.timeline import Timeline
 
 
 class Night(Timeline):
     def __init__(self, profile=INFANT, **limits):
         super().__init__([])
-        self.vigil, self._ticks = Vigil(profile, AlarmSettings()), 0
-        settings = OximeterSettings(**limits)
-        self._stage = OximetryStage(self.vigil, profile, settings, lambda t: self._reading)
+        self.pipeline, self._ticks = Pipeline(Settings(profile=profile.name)), 0
+        self.pipeline.add_oximeter(OximeterSettings(**limits), lambda t: self._reading)
 
     def reads(self, seconds, spo2=98, pulse=120):
         self._reading = Reading(spo2, pulse)
         for tick in range(self._ticks, self._ticks + 10 * seconds):
-            self.events += self._stage.observe(Observation(tick / 10, Sight.NOTHING), [])
+            self._keep(self.pipeline.observe([Observation(tick / 10, Sight.NOTHING)]))
         self._ticks += 10 * seconds
         return self
+
+    def sounding(self):
+        names = self.pipeline.alarms.board.sounding(self.pipeline.t)
+        return [name for name in names if name in OXIMETER_ALARMS]
+
+    def _keep(self, events):
+        for event in events:
+            if isinstance(event, Oximetry) or getattr(event, "name", "") in OXIMETER_ALARMS:
+                self.events.append(event)
 
     def loses_the_probe(self, seconds):
         return self.reads(seconds, None, None)
 
     def told(self, command):
-        self.vigil.command(command)
+        self._keep(self.pipeline.command(command, "ssh"))
         return self
 
 
@@ -67,8 +75,8 @@ def test_low_readings_between_dropouts_still_alarm():
 def test_losing_the_probe_alarms_and_clears_nothing():
     night = Night().reads(10, spo2=70).loses_the_probe(60)
     assert night.raised("oximeter") == approx(25, abs=0.2)
-    assert night.vigil.alarms.sounding(70) == ["low_spo2", "oximeter"]
-    assert not night.reads(6).vigil.alarms.active
+    assert night.sounding() == ["low_spo2", "oximeter"]
+    assert not night.reads(6).sounding()
 
 
 def test_an_oximeter_that_never_reads_alarms_after_the_grace():
@@ -84,11 +92,17 @@ def test_standby_allows_the_probe_off_but_not_a_low_reading():
     night = Night().reads(5).told("standby").loses_the_probe(100)
     assert night.alarms() == []
     night.reads(10, spo2=70, pulse=40).loses_the_probe(100)
-    assert night.vigil.alarms.sounding(215) == ["low_spo2", "pulse"]
+    assert night.sounding() == ["low_spo2", "pulse"]
     assert night.told("resume").loses_the_probe(40).raised("oximeter") == approx(245, abs=0.2)
 
 
 def test_standby_clears_a_low_reading_only_once_the_probe_is_off():
     assert Night().reads(10, spo2=70).told("standby").reads(10, spo2=70).cleared("low_spo2") is None
     night = Night().reads(10, spo2=70).loses_the_probe(20).told("standby").loses_the_probe(1)
-    assert not night.vigil.alarms.active
+    assert not night.sounding()
+
+
+def test_a_low_reading_in_standby_is_dismissed_by_asking_again_once_the_probe_is_off():
+    night = Night().told("standby").reads(10, spo2=70).loses_the_probe(20)
+    assert night.sounding() == ["low_spo2"]
+    assert night.told("standby").loses_the_probe(60).sounding() == []

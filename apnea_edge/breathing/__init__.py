@@ -1,0 +1,1 @@
+"""Observations in; breaths, the rate, pauses, severity windows and vital signs out."""

@@ -1,0 +1,43 @@
+import pytest
+from pytest import approx
+
+from apnea_edge.events import Breath, Severity, State
+from tests.nights import night
+
+
+@pytest.mark.parametrize(
+    ("scene", "swings", "breaths"),
+    [("dim", 1, 0), ("dim", 2, 2), ("faint", 1, 0), ("faint", 2, 0), ("faint", 3, 3)],
+)
+def test_the_fainter_the_swings_in_a_pause_the_longer_the_run_they_need(scene, swings, breaths):
+    events = night(("breathes", 6), ("still", 9), (scene, 1.5 * swings), ("still", 2))
+    assert len(events.breaths(between=(7, 30))) == breaths
+
+
+def test_shallow_breaths_that_follow_deep_ones_count():
+    assert len(night(("breathes", 6), ("shallow", 9), ("still", 1)).breaths(between=(6, 16))) == 6
+
+
+def test_faint_swings_out_of_step_are_never_breaths():
+    events = night(("breathes", 6), ("still", 9), *[("faint", 1.5), ("still", 3)] * 8)
+    assert events.breaths(between=(7, 60)) == []
+
+
+def test_each_long_pause_counts_once_and_an_unfinished_one_too():
+    events = night(
+        *[("breathes", 30), ("still", 16), ("breathes", 30), ("still", 10), ("breathes", 90)],
+        *[("still", 60), ("breathes", 120), ("dark", 50)],
+    )
+    assert [(each.t, each.pauses) for each in events.of(Severity)] == [(200, 2), (400, 0)]
+    assert [each.observed_s for each in events.of(Severity)] == approx([200, 156], abs=1)
+
+
+def test_an_interval_across_a_loss_of_sight_is_unknown():
+    breaths = night(("breathes", 6), ("hidden", 3), ("breathes", 3)).of(Breath)
+    assert [each.interval_ms for each in breaths] == [None, 1500, 1500, 1500, None, 1500]
+
+
+@pytest.mark.parametrize("every_s", [8, 14])
+def test_lone_breaths_do_not_show_the_rate_of_before(every_s):
+    events = night(("breathes", 15), *[("still", every_s - 1.5), ("breathes", 1.5)] * 12)
+    assert {each.rate_bpm for each in events.of(State) if each.t > 31} == {None}
