@@ -1,10 +1,14 @@
 """The Raspberry Pi's ribbon camera, through picamera2."""
 
+import atexit
+import json
 import os
 from collections.abc import Generator
-from contextlib import closing
+from contextlib import closing, suppress
 from functools import cache, partial
 from importlib import import_module
+from pathlib import Path
+from tempfile import NamedTemporaryFile
 from typing import Any
 
 from ..._signals import Frame
@@ -18,6 +22,7 @@ METER_S = 1.5
 CHANGE, CHANGE_S = 1.5, 3  # the light must differ this many times, for this long
 CRIB_DIOPTRES = 1.0  # where to focus if it is too dark to tell
 AF_MANUAL, AF_AUTO, AF_START, AF_FOCUSED, AF_FAILED = 0, 1, 0, 2, 3  # libcamera's values
+TUNING_VARIABLE = "LIBCAMERA_RPI_TUNING_FILE"
 
 Controls = dict[str, Any]
 
@@ -57,10 +62,12 @@ class Exposure:
 
 
 def _frames(library: Any, night_vision: bool) -> Generator[Frame, None, None]:
+    if not os.path.exists(os.environ.get(TUNING_VARIABLE, os.devnull)):  # /tmp was cleaned
+        del os.environ[TUNING_VARIABLE]
+        _tuning_file.cache_clear()
     if not library.Picamera2.global_camera_info():  # opening none would leak a pipe
         raise CameraError("no camera is found; check its ribbon cable")
-    tuning = _noir_tuning(library) if night_vision else None
-    with closing(library.Picamera2(tuning=tuning)) as camera:
+    with closing(library.Picamera2(tuning=_tuning_file(library, night_vision))) as camera:
         width, height = _start(camera)
         exposure, focusing = Exposure(), "AfMode" in camera.camera_controls
         while True:
@@ -106,11 +113,26 @@ def _start(camera: Any) -> tuple[int, int]:
 
 
 @cache
-def _noir_tuning(library: Any) -> Any:
-    """libcamera reads its tuning once, and starts afresh only when a camera is closed."""
+def _tuning_file(library: Any, night_vision: bool) -> str | None:
+    """The sensor's tuning with a fixed tone curve, in a file that lasts as long as the process.
+
+    Given a dict, picamera2 deletes the file that it writes but leaves libcamera pointing at it,
+    and then no camera is found again.
+    """
+    # libcamera reads its tuning once, and starts afresh only when a camera is closed.
     with closing(library.Picamera2()) as camera:
         model = camera.camera_properties["Model"]
-    try:
-        return library.Picamera2.load_tuning_file(f"{model}_noir.json")
-    except RuntimeError:  # a v3 says that it is NoIR, and is tuned for it already
+    # A v3 says in its name that it is NoIR.
+    for name in [f"{model}_noir.json"] * night_vision + [f"{model}.json"]:
+        with suppress(RuntimeError):  # there is no such file
+            tuning = library.Picamera2.load_tuning_file(name)
+            break
+    else:
         return None
+    with suppress(KeyError, StopIteration):  # it has no such stage
+        # Contrast enhancement would bend the tone curve from frame to frame.
+        library.Picamera2.find_tuning_algo(tuning, "rpi.contrast")["ce_enable"] = 0
+    with NamedTemporaryFile("w", prefix="apnea-edge-", suffix=".json", delete=False) as file:
+        atexit.register(Path(file.name).unlink, missing_ok=True)
+        json.dump(tuning, file)
+    return file.name

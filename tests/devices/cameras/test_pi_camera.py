@@ -1,42 +1,85 @@
 """picamera2 cannot be imported without libcamera, so a stand-in keeps to its source (0.3.38)."""
 
+import json
+import os
 import sys
+import tempfile
 from contextlib import closing, nullcontext
 from itertools import islice
+from pathlib import Path
 from types import ModuleType, SimpleNamespace
 
 import numpy as np
 import pytest
 
 from apnea_edge.devices.cameras.camera import CameraError
-from apnea_edge.devices.cameras.pi_camera import pi_camera
+from apnea_edge.devices.cameras.pi_camera import _tuning_file, pi_camera
 from apnea_edge.errors import InputError
 
 SENSORS = {"ov5647": (2592, 1944), "imx219": (3280, 2464), "imx708_noir": (4608, 2592)}
 
 
+VARIABLE = "LIBCAMERA_RPI_TUNING_FILE"
+
+
 @pytest.fixture
-def pi(monkeypatch):
+def pi(monkeypatch, tmp_path):
     pi = SimpleNamespace(model="imx219", light=1.0, stalled=False, focus=2, held=0, opened=[])
+    monkeypatch.setattr(os, "environ", {})
+    monkeypatch.setattr(tempfile, "tempdir", str(tmp_path))
+    _tuning_file.cache_clear()
+
+    class Manager:
+        """libcamera's. It reads the tuning as it starts, and lasts until a camera is closed."""
+
+        running = None
+
+        def __init__(self):
+            self.cameras, self.tuning = [{"Model": pi.model}] if pi.model else [], None
+            try:
+                if VARIABLE in os.environ:
+                    self.tuning = json.loads(Path(os.environ[VARIABLE]).read_text())
+            except FileNotFoundError:
+                self.cameras = []
 
     class Picamera2:
         def __init__(self, tuning=None):
             assert all(each.closed for each in pi.opened), "the camera is busy"
+            with tempfile.NamedTemporaryFile("w") as file:  # gone by the end of the constructor
+                if tuning is None:
+                    os.environ.pop(VARIABLE, None)
+                elif isinstance(tuning, str):
+                    os.environ[VARIABLE] = tuning
+                else:
+                    json.dump(tuning, file)
+                    file.flush()
+                    os.environ[VARIABLE] = file.name
+                self.global_camera_info()[0]
             pi.opened.append(self)
-            self.tuning, self.closed, self.pending, self.count = tuning, False, False, 0
+            self.tuning = Manager.running.tuning
+            self.closed, self.pending, self.count = False, False, 0
             self.camera_properties, self.sensor_resolution = {"Model": pi.model}, SENSORS[pi.model]
             self.camera_controls = {"AfMode": (0, 2, 0)} if "708" in pi.model else {}
             self.controls, self.changes = {}, []
 
         @staticmethod
         def global_camera_info():
-            return [{"Model": pi.model}] if pi.model else []
+            Manager.running = Manager.running or Manager()
+            return Manager.running.cameras
 
         @staticmethod
         def load_tuning_file(name):
-            if name.count("noir") != 1:
+            if name.count("noir") > 1:
                 raise RuntimeError("Tuning file not found")
-            return {"from": name}
+            return {
+                "from": name,
+                "version": 2.0,
+                "algorithms": [{"rpi.contrast": {"ce_enable": 1}}],
+            }
+
+        @staticmethod
+        def find_tuning_algo(tuning, name):
+            return next(each for each in tuning["algorithms"] if name in each)[name]
 
         def create_video_configuration(self, main, sensor, controls, buffer_count):
             assert main["format"] == "YUV420"
@@ -84,7 +127,7 @@ def pi(monkeypatch):
 
         def close(self):
             assert not self.pending, "it would wait behind the request"
-            self.closed = True
+            self.closed, Manager.running = True, None
 
     library = ModuleType("picamera2")
     library.Picamera2 = Picamera2
@@ -100,9 +143,9 @@ def take(frames, seconds):
 @pytest.mark.parametrize(
     ("model", "mode", "shape", "tuning"),
     [
-        ("ov5647", (1296, 972), (480, 640), {"from": "ov5647_noir.json"}),
-        ("imx219", (1640, 1232), (480, 640), {"from": "imx219_noir.json"}),
-        ("imx708_noir", (2304, 1296), (360, 640), None),
+        ("ov5647", (1296, 972), (480, 640), "ov5647_noir.json"),
+        ("imx219", (1640, 1232), (480, 640), "imx219_noir.json"),
+        ("imx708_noir", (2304, 1296), (360, 640), "imx708_noir.json"),
     ],
 )
 def test_frames_are_the_y_plane_of_the_whole_view_at_the_sensors_time(
@@ -114,14 +157,15 @@ def test_frames_are_the_y_plane_of_the_whole_view_at_the_sensors_time(
     assert first.pixels.shape == shape and (first.pixels == 100).all()
     assert (first.t, second.t) == (1000.05, 1000.1)
     camera = pi.opened[-1]
-    assert (camera.config["sensor"]["output_size"], camera.tuning) == (mode, tuning)
+    assert (camera.config["sensor"]["output_size"], camera.tuning["from"]) == (mode, tuning)
+    assert camera.tuning["algorithms"] == [{"rpi.contrast": {"ce_enable": 0}}]
     assert camera.closed and pi.held == 0
 
 
 def test_exposure_is_locked_until_the_light_really_changes(pi):
     frames = pi_camera(night_vision=False).frames()
     take(frames, 2)
-    [camera] = pi.opened
+    camera = pi.opened[-1]
     assert camera.controls.items() >= {"AeEnable": False, "ExposureTime": 10_000}.items()
     for pi.light, seconds in [(1.3, 4), (0.2, 2), (1, 1), (0.2, 2), (1, 1)]:  # dusk, and shadows
         take(frames, seconds)
@@ -135,15 +179,28 @@ def test_exposure_is_locked_until_the_light_really_changes(pi):
 def test_it_focuses_once_or_else_at_a_metre(pi, outcome, dioptres):
     pi.model, pi.focus = "imx708_noir", outcome
     take(pi_camera(night_vision=False).frames(), 1)
-    assert pi.opened[0].changes == [{"AfMode": 0, "LensPosition": dioptres}]
+    assert pi.opened[-1].changes == [{"AfMode": 0, "LensPosition": dioptres}]
 
 
-def test_a_camera_that_times_out_is_closed_and_can_be_opened_again(pi):
-    camera, pi.stalled = pi_camera(night_vision=True), True
-    with pytest.raises(CameraError, match="stopped sending"):
-        next(camera.frames())
-    pi.stalled = False
-    assert next(camera.frames()).pixels.mean() == 100
+def test_a_camera_that_times_out_can_be_opened_again_200_times(pi, tmp_path):
+    camera = pi_camera(night_vision=True)
+    for _ in range(200):
+        frames, pi.stalled = camera.frames(), False
+        assert next(frames).pixels.mean() == 100
+        assert pi.opened[-1].tuning["from"] == "imx219_noir.json"
+        pi.stalled = True
+        with pytest.raises(CameraError, match="stopped sending"):
+            next(frames)
+    assert len(list(tmp_path.iterdir())) == 1
+
+
+def test_a_tuning_file_that_was_cleaned_away_is_written_again(pi):
+    camera = pi_camera(night_vision=True)
+    for _ in range(2):
+        with closing(camera.frames()) as frames:
+            next(frames)
+        assert pi.opened[-1].tuning["from"] == "imx219_noir.json"
+        os.remove(os.environ[VARIABLE])
 
 
 def test_a_missing_camera_or_library_is_named(pi, monkeypatch):
