@@ -4,13 +4,14 @@ password."""
 import ssl
 from dataclasses import dataclass, field
 from typing import Self
-from urllib.parse import unquote, urlsplit
+from urllib.parse import unquote
 
+from ...addresses import ESCAPES, split_address
 from ...config import MqttSettings
 from ...errors import InputError
 
 PORTS = {"mqtt": 1883, "mqtts": 8883}
-URL_FORM = "the broker must be given as mqtt://HOST:PORT or mqtts://HOST:PORT"
+URL_FORM = f"the broker must be given as mqtt://HOST:PORT or mqtts://HOST:PORT, {ESCAPES}"
 
 
 @dataclass(frozen=True)
@@ -24,7 +25,7 @@ class Broker:
     @classmethod
     def named_in(cls, settings: MqttSettings) -> Self:
         try:
-            url = urlsplit(settings.url.strip())
+            url = split_address(settings.url.strip())
             host, port = (url.hostname or "").encode("idna").decode(), url.port
         except ValueError:
             raise InputError(URL_FORM) from None
@@ -49,8 +50,12 @@ class Broker:
 def _checking(ca_file: str) -> ssl.SSLContext:
     """Checks the certificate and the host name. Nothing turns that off."""
     try:
-        return ssl.create_default_context(cafile=ca_file or None)
+        context = ssl.create_default_context(cafile=ca_file or None)
     except (ssl.SSLError, ValueError):
         raise InputError(f"mqtt.ca_file: {ca_file} holds no PEM certificate") from None
     except OSError as error:
         raise InputError(f"mqtt.ca_file: cannot read {ca_file}: {error.strerror}") from None
+    if ca_file:
+        # From Python 3.13, the default also refuses a home-made authority that lists no key usage.
+        context.verify_flags &= ~ssl.VERIFY_X509_STRICT
+    return context

@@ -1,5 +1,7 @@
 import logging
 import shutil
+import socket
+import ssl
 import subprocess
 from pathlib import Path
 
@@ -35,11 +37,11 @@ def locked(broker, tmp_path):
     return broker
 
 
-def certificate(folder, name, host):
+def certificate(folder, name, host, *options):
     key, cert = folder / f"{name}.key", folder / f"{name}.pem"
     request = "openssl req -x509 -newkey ec -pkeyopt ec_paramgen_curve:P-256 -nodes -days 2"
     subject = ["-subj", f"/CN={name}", "-addext", f"subjectAltName={host}"]
-    tool(*request.split(), *subject, "-keyout", key, "-out", cert)
+    tool(*request.split(), *subject, *options, "-keyout", key, "-out", cert)
     return str(cert), [f"certfile {cert}", f"keyfile {key}"]
 
 
@@ -99,6 +101,38 @@ def test_tls_checks_the_issuer_and_the_host_name(broker, online, tmp_path):
     monitor = online(url=url, ca_file=trusted)
     monitor.says(*(Pause(t, 4) for t in range(50)))
     wait_for(lambda: not monitor.broker["waiting"])
+
+
+def test_a_home_made_authority_works_under_the_strict_default_of_python_3_13(
+    broker, tmp_path, monkeypatch
+):
+    def strict(usual=ssl.create_default_context, **options):
+        context = usual(**options)
+        context.verify_flags |= ssl.VERIFY_X509_STRICT
+        return context
+
+    def verdict(host, ca_file):
+        signer = "-CA", authority, "-CAkey", tmp_path / "authority.key"
+        broker.stop()
+        broker.configure(*certificate(tmp_path, "broker", host, *signer)[1])
+        broker.start()
+        return probe(MqttSettings(url=broker.url.replace("mqtt:", "mqtts:"), ca_file=ca_file))
+
+    monkeypatch.setattr(ssl, "create_default_context", strict)
+    authority, stranger = (certificate(tmp_path, n, "DNS:ca")[0] for n in ("authority", "stranger"))
+    assert verdict("IP:127.0.0.1", authority) is None
+    with (
+        socket.create_connection(("127.0.0.1", broker.port)) as line,
+        pytest.raises(ssl.SSLCertVerificationError, match="key usage"),
+    ):
+        strict(cafile=authority).wrap_socket(line, server_hostname="127.0.0.1")
+    assert "mismatch" in verdict("DNS:other.invalid", authority)
+    assert "not trusted" in verdict("IP:127.0.0.1", stranger)
+
+
+def test_a_password_may_hold_brackets():
+    broker = Broker.named_in(MqttSettings(url="mqtt://crib:a[b]@c@[::1]:1884"))
+    assert (broker.host, broker.port, broker.password) == ("::1", 1884, "a[b]@c")
 
 
 def test_commands_can_be_turned_off(online, listen):
