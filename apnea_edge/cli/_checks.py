@@ -3,19 +3,41 @@
 from collections.abc import Iterator
 from typing import Literal, NamedTuple
 
+from ..config import PROFILES
 from ..devices.board import HOT_C, LOW_DISK_MB, Reading
+from ..frames.pace import fewest_fps
 from ..outputs.picture import Picture
 from . import _monitor
 from ._monitor import Status
 
 Verdict = Literal["ok", "warn", "fail", "skip"]
 
-FEWEST_FPS = 7
 STALE_S = 5
 DARK, GLARE = 20, 0.25
 SOFT_PX = 2.5
 WARM_C, AMPLE_DISK_MB = 70, 500
 BUSY, OVERLOADED = 0.6, 0.9  # of a core
+CLOCK_WITHIN = 0.025
+# What to do about a camera's problem, by a phrase in it.
+CAMERA_ADVICE = {
+    "too late": "Choose a smaller stream or a lower bit rate, or give it a better network.",
+    "not answered yet": "It may be slow to wake: `run` waits for it. Else check its address.",
+    "user name or password": "Check the login in its address, or in the camera's own settings.",
+    "give the camera as": "Mend its address.",
+    "no stream at that path": "Look up the path of its stream in the camera's manual.",
+    "one still picture": "That is its snapshot's address. Give that of its MJPEG stream.",
+    "answer with video": "Give the address of its RTSP or MJPEG stream, and not of its web page.",
+    "can be decoded": "Set its stream to H.264, H.265 or MJPEG.",
+    "protocol not supported": "It refuses both TCP and UDP. Switch unicast RTSP on in the camera.",
+    "connection refused": "Check the port, and that streaming is switched on in the camera.",
+    "does not answer": "Check its power, its network and its address.",
+    "name is not known": "Check the spelling, or give its IP address.",
+    "no route": "Check its power, its network and its address.",
+    "frozen": "Restart the camera.",
+    "frames of": "Choose another size of picture in the camera's settings.",
+    "no frame rate": "Use `analyze --fps`, or put the stream in a container such as MP4.",
+    "no such file": "Check its name, and its cable.",
+}
 
 
 class Finding(NamedTuple):
@@ -70,13 +92,29 @@ def _camera(status: Status | None, problem: str) -> Finding:
     camera = status["parts"].get("camera", {}) if status else {}
     problem = problem or camera.get("problem") or ""
     if problem or not (status and status["frames"]["size"]):
-        advice = "Check its cable or address, its lamp, and that its lens is not covered."
+        advice = next(
+            (advice for phrase, advice in CAMERA_ADVICE.items() if phrase in problem),
+            "Check its cable or address, its lamp, and that its lens is not covered.",
+        )
         return Finding("camera", "fail", problem or "no frame has come", advice)
     found = f"{camera.get('source', 'a camera')}, {_monitor.camera(status['frames'])}"
-    fps = status["frames"]["per_second"]
-    if fps is not None and fps < FEWEST_FPS:
-        advice = "Quick breaths need 10 frames/s. Add light, or choose a smaller picture."
-        return Finding("camera", "warn", found, advice)
+    fps = camera.get("fps") or status["frames"]["per_second"]
+    needed = fewest_fps(PROFILES[status.get("profile", "infant")])
+    if fps is not None and fps < needed:
+        advice = (
+            f"Under {needed:g} frames/s, quick breaths pass for slow ones."
+            " Add light, raise its frame rate, or choose a smaller picture."
+        )
+        return Finding("camera", "fail", f"too few frames: {found}", advice)
+    if abs((speed := camera.get("clock_speed") or 1) - 1) > CLOCK_WITHIN:
+        advice = (
+            "Frames are timed by their arrival instead. Wave at it, and check with"
+            " `apnea-edge snapshot` that its picture is not falling behind."
+        )
+        return Finding("camera", "warn", f"{found}; its clock runs at {speed:.0%} of true", advice)
+    if camera.get("udp"):
+        advice = "A lost packet smears the picture. Switch TCP on in the camera, or use a cable."
+        return Finding("camera", "warn", f"{found}; over UDP, as it refuses TCP", advice)
     return Finding("camera", "ok", found)
 
 

@@ -22,7 +22,8 @@ _CAMERA = (
     click.option(
         "--fps",
         type=click.FloatRange(2, 120),
-        help=f"Depth: the frame rate of a folder of PNGs.  [default: {FOLDER_FPS}]",
+        help="The frame rate of a raw stream that states none, "
+        f"or of a folder of depth PNGs ({FOLDER_FPS} unless given).",
     ),
     click.option(
         "--intrinsics",
@@ -71,7 +72,7 @@ class Depth(NamedTuple):
 
     def wanted(self) -> bool:
         for name, value in self._asdict().items():
-            if not self.depth and value is not None and value is not False:
+            if not self.depth and name != "fps" and value is not None and value is not False:
                 raise InputError(f"--{name} needs --depth")
         return self.depth
 

@@ -22,7 +22,17 @@ from ._monitor import Status
 
 USUAL_SIZE, USUAL_FPS = (640, 480), 20  # a Pi camera's
 # Faults of the monitor that a check of their own explains.
-EXPLAINED = {"camera", "servos", "sounder", "broker", "history", "heat", "power", "disk"}
+EXPLAINED = {
+    "camera",
+    "frame rate",
+    "servos",
+    "sounder",
+    "broker",
+    "history",
+    "heat",
+    "power",
+    "disk",
+}
 
 
 class Examination:

@@ -9,17 +9,19 @@ from rich.progress import Progress
 from .._signals import Frame
 from ..config import ProfileName, Settings
 from ..events import State
-from ..frames.sizes import check_size
+from ..frames.pace import warning_if_slow
 from ..monitor import locating
 from ..monitor.pipeline import Pipeline
 from ..monitor.published import edge_centroid_events
-from ..recordings.video import VideoFile
+from ..recordings.night import VideoNight
 from . import _depth, _options, _reporting, _study
 from ._printing import print_json, print_words
 
 
 @click.command()
-@click.argument("path", metavar="INPUT", type=click.Path(path_type=Path))
+@click.argument(
+    "paths", metavar="INPUT...", nargs=-1, required=True, type=click.Path(path_type=Path)
+)
 @_options.profile
 @click.option(
     "--method",
@@ -33,21 +35,27 @@ from ._printing import print_json, print_words
 @_reporting.report
 @_reporting.edf
 @_options.as_json
-def analyze(path: Path, profile: ProfileName, method: str, as_json: bool, **given: Any) -> None:
-    """Find the breaths, pauses and alarms in a video."""
+def analyze(
+    paths: tuple[Path, ...], profile: ProfileName, method: str, as_json: bool, **given: Any
+) -> None:
+    """Find the breaths, pauses and alarms in a video.
+
+    Several files, or a folder of them, are one night.
+    """
     report, edf = given.pop("report"), given.pop("edf")
     study = _study.Study.taken_from(given)
     settings, depth = Settings(profile=profile), _depth.Depth(**given)
     if depth.wanted():
         if method == "edge-centroid":
             raise click.UsageError("--method is for ordinary video, not for --depth")
-        pipeline, (frames, duration_s) = depth.pipeline(settings), depth.open(path)
-    elif path.is_dir():
-        raise click.UsageError(f"{path}: is not a file; a folder of depth PNGs needs --depth")
+        if len(paths) > 1:
+            raise click.UsageError("--depth takes one video, or one folder of PNGs")
+        pipeline, (frames, duration_s) = depth.pipeline(settings), depth.open(paths[0])
     else:
-        video = VideoFile(path)
-        check_size(video.shape)
-        pipeline, frames, duration_s = Pipeline(settings), video, video.duration_s
+        night = VideoNight(paths, depth.fps)
+        pipeline, frames, duration_s = Pipeline(settings), night, night.duration_s
+        paths += tuple(night.paths)
+    frames = warning_if_slow(frames, pipeline.profile)
     frames = frames if as_json else _with_progress(frames, duration_s)
     if method == "edge-centroid":
         if study.spo2 or study.hypnogram or report or edf:
@@ -56,7 +64,7 @@ def analyze(path: Path, profile: ProfileName, method: str, as_json: bool, **give
     else:
         locating.add(pipeline)
         study.add_stages(pipeline, duration_s)
-        inputs = path, study.spo2, study.hypnogram
+        inputs = *paths, study.spo2, study.hypnogram
         events = _reporting.reported(pipeline.run(frames), pipeline, inputs, report, edf)
     if as_json:
         for event in events:

@@ -14,7 +14,9 @@ from ._printing import print_json, print_words
 
 @click.command()
 @click.option("--config", type=click.Path(path_type=Path), help="A TOML settings file.")
-@click.option("--source", help="picamera, /dev/videoN, rtsp://…, a video file, or sim:NAME.")
+@click.option(
+    "--source", help="picamera, /dev/videoN, rtsp://…, http://…, a video file, or sim:NAME."
+)
 @click.option("--depth", is_flag=True, default=None, help="The source is a depth camera.")
 @click.option("--mqtt", help="The broker, as mqtt[s]://HOST:PORT.")
 @click.option("--device-id", help="This monitor's name in MQTT topics.")

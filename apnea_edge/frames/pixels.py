@@ -1,16 +1,13 @@
 """A decoded picture as grey levels or millimetres, of a size that the detector takes."""
 
-from math import ceil
-
 import av
 import cv2
 import numpy as np
 
 from .._signals import Pixels
 from ..errors import InputError
-from .sizes import MAX_SIDES, check_depth_size, check_size
+from .sizes import check_depth_size, shrinkage
 
-MAX_PIXELS = 4096 * 4096  # the decoder refuses more, before it allocates
 _LUMA_FIRST = {"gray", "nv12", "nv21", "yuv420p", "yuv422p", "yuv444p", "yuvj420p", "yuvj422p"}
 
 
@@ -33,10 +30,10 @@ def millimetres(frame: av.VideoFrame) -> Pixels:
 
 
 def fitted(pixels: Pixels) -> Pixels:
-    times = max(
-        ceil(side / most) for side, most in zip(sorted(pixels.shape), MAX_SIDES, strict=True)
-    )
-    if times > 1:
-        pixels = cv2.resize(pixels, None, fx=1 / times, fy=1 / times, interpolation=cv2.INTER_AREA)
-    check_size(pixels.shape)
-    return pixels
+    """Shrunk by a whole factor, if it is larger than 1080p."""
+    times = shrinkage(pixels.shape)
+    if times == 1:
+        return pixels
+    height, width = (side // times for side in pixels.shape)
+    whole = pixels[: height * times, : width * times]
+    return cv2.resize(whole, (width, height), interpolation=cv2.INTER_AREA)

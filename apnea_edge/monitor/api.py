@@ -1,6 +1,6 @@
 """The Python interface, which the package itself exports."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from os import PathLike
 from pathlib import Path
 
@@ -12,10 +12,14 @@ from .._signals import Frame
 from ..config import PROFILES, ProfileName, Settings
 from ..errors import InputError
 from ..events import Event
-from ..recordings.video import VideoFile
+from ..frames.pace import warning_if_slow
+from ..frames.pixels import fitted
+from ..recordings.night import VideoNight
 from . import locating
 from .pipeline import Pipeline
 from .scoring import respiratory_stage
+
+File = str | PathLike[str]
 
 
 class Monitor:
@@ -30,10 +34,10 @@ class Monitor:
         self._origin: float | None = None
         self._finished = False
 
-    def feed(self, frame: NDArray[np.uint8], t: float) -> list[Event]:
+    def feed(self, frame: NDArray[np.uint8], t: float, *, keyframe: bool = False) -> list[Event]:
         """Take a grey or BGR frame, seen at `t` seconds on any clock that never goes back.
 
-        The events' own `t` counts from the first call.
+        The events' own `t` counts from the first call. Pass on `keyframe` from a decoder.
         """
         if not isinstance(frame, np.ndarray) or frame.dtype != np.uint8 or not frame.size:
             raise InputError("a frame must be a NumPy array of uint8")
@@ -41,7 +45,8 @@ class Monitor:
             raise InputError(f"a frame must be grey or BGR, not shaped {frame.shape}")
         grey = cv2.cvtColor(frame, cv2.COLOR_BGR2GRAY) if frame.ndim == 3 else frame
         grey = grey if grey.strides[1] == 1 else np.ascontiguousarray(grey)
-        return self._pipeline.feed(Frame(self._since_start(t), grey))
+        grey = fitted(grey)
+        return self._pipeline.feed(Frame(self._since_start(t), grey, keyframe))
 
     def idle(self, t: float) -> list[Event]:
         """Say that `t` has come with no frame, so that a dead camera raises its alarm."""
@@ -64,6 +69,14 @@ class Monitor:
             raise InputError("this monitor has finished: make a new one")
 
 
-def analyze(path: str | PathLike[str], *, profile: ProfileName = "infant") -> Iterator[Event]:
-    """The events of a video file, as `apnea-edge analyze --json` prints them."""
-    return Monitor(profile=profile)._pipeline.run(VideoFile(Path(path)))
+def analyze(
+    path: File | Sequence[File], *, profile: ProfileName = "infant", fps: float | None = None
+) -> Iterator[Event]:
+    """The events of a video, or of a folder or list of them, as `analyze --json` prints them.
+
+    `fps` is the frame rate of a raw stream that states none.
+    """
+    pipeline = Monitor(profile=profile)._pipeline
+    paths = [path] if isinstance(path, str | PathLike) else path
+    night = VideoNight([Path(each) for each in paths], fps)
+    return pipeline.run(warning_if_slow(night, pipeline.profile))

@@ -8,15 +8,20 @@ from collections.abc import Iterable
 from .._signals import Frame
 from ..devices import systemd
 from ..devices.cameras.camera import Camera, CameraError
-from .reading import Reading
+from ..devices.cameras.stream import OPEN_S
+from ..frames.pace import Pace
+from .reading import AWAIT_S, Reading
 from .service import Service
 
 log = logging.getLogger(__name__)
 
-WAITING_FRAMES = 32  # when the loop falls further behind, the oldest are dropped
+# When the loop falls further behind than either of these, the oldest frames are dropped.
+WAITING_FRAMES, WAITING_BYTES = 75, 64 * 2**20
+STALE_S = 0.5  # behind the pipeline, a frame would pass for the present
 FIRST_WAIT_S, LONGEST_WAIT_S = 0.5, 4  # before opening a camera again
 WELL_S = 10  # of good frames, before a failure counts as a first one
 STUCK_S, MAX_STUCK = 12, 3  # a thread cannot be killed, only left behind
+STUCK_OPENING_S = OPEN_S + 5
 RESTART_S = 120
 
 
@@ -27,13 +32,18 @@ class Capture:
         self.name, self.reopened = name, 0
         self.problem: str | None = None
         self._service = service
-        self._waiting: deque[Frame] = deque(maxlen=WAITING_FRAMES)
+        self._waiting: deque[Frame] = deque()
+        self._lock = threading.Lock()
+        self._pace = Pace(service.pipeline.profile)
         self._times: deque[float] = deque(maxlen=50)
         service.reports["camera"] = self.report
 
     def offer(self, frame: Frame) -> None:
-        full = len(self._waiting) == WAITING_FRAMES
-        self._waiting.append(frame)
+        room = min(WAITING_FRAMES, WAITING_BYTES // frame.pixels.nbytes)
+        with self._lock:
+            if full := len(self._waiting) >= room:
+                self._waiting.popleft()
+            self._waiting.append(frame)
         self._service.dropped_frames += full
         if not full:
             self._service.loop.post(self._deliver)
@@ -53,10 +63,18 @@ class Capture:
         }
 
     def _deliver(self) -> None:
-        for _ in range(len(self._waiting)):
-            t, pixels, keyframe = self._waiting.popleft()
-            self._times.append(max(t, self._times[-1] if self._times else 0))
-            self._service.feed(Frame(self._times[-1], pixels, keyframe))
+        with self._lock:
+            frames, self._waiting = self._waiting, deque()
+        for frame in frames:
+            self._feed(frame)
+
+    def _feed(self, frame: Frame) -> None:
+        t, was = max(frame.t, self._times[-1] if self._times else 0), self._pace.problem
+        self._times.append(t)
+        self._service.feed(frame._replace(t=t))
+        self._pace.note(t)
+        if self._pace.problem != was:
+            self._service.fault("frame rate", self._pace.problem)
 
 
 class Playback(Capture):
@@ -95,6 +113,31 @@ class Live(Capture):
         self._logged: set[str] = set()
         service.loop.every(0.25, self._tend)
         service.resources.callback(self._close)
+        service.awaits_frames = self._awaits_frames
+
+    def report(self) -> dict[str, object]:
+        report, reading = super().report(), self.reading
+        if reading and reading.trouble and (reading.heard or not self.problem):
+            report |= {"ok": False, "problem": reading.trouble}
+        speed = reading.clock.speed if reading else None
+        return report | {"clock_speed": speed and round(speed, 2), "udp": self._camera.link.udp}
+
+    def _feed(self, frame: Frame) -> None:
+        if frame.t < self._service.pipeline.t - STALE_S:
+            self._service.dropped_frames += 1
+        else:
+            super()._feed(frame)
+
+    def _awaits_frames(self, now: float) -> bool:
+        """The pipeline waits out a short stall, but never past the time of a breathing alarm."""
+        pipeline, delays = self._service.pipeline, self._service.settings.alarms
+        if not self._times or now - self._times[-1] > AWAIT_S:
+            return False
+        alive_at = pipeline.respiration.vitals.alive_at
+        return not any(
+            pipeline.t - STALE_S < alive_at + delay_s <= now
+            for delay_s in (delays.long_pause_s, delays.apnea_s)
+        )
 
     def _tend(self, now: float) -> None:
         self._stuck = [each for each in self._stuck if each.is_alive()]
@@ -115,7 +158,7 @@ class Live(Capture):
             self._logged.clear()
         if not reading.is_alive():
             self._give_up(reading.problem, now)
-        elif now - reading.heard_at > STUCK_S:
+        elif now - reading.heard_at > (STUCK_S if reading.heard else STUCK_OPENING_S):
             reading.dismissed = True
             self._stuck.append(reading)
             self._give_up("its driver is stuck", now)

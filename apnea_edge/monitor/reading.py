@@ -8,24 +8,13 @@ from math import inf
 from .._signals import Frame
 from ..devices.cameras.camera import Camera, CameraError
 from ..errors import InputError
-from .service import MAX_LAG_S
+from ..frames.timing import MAX_LAG_S, TRUE_WITHIN, CameraClock
 
 FROZEN_S = 5  # not sooner: a codec may repeat a still picture until its next keyframe
-LATE_S = 3
-DRIFT = 0.002  # how much slower than ours a camera's clock may run
-
-
-class Clock:
-    """Puts a camera's timestamps on ours, by the frame that came with the least delay."""
-
-    def __init__(self) -> None:
-        self._offset, self._stamp = inf, inf
-
-    def place(self, stamp: float, now: float) -> float:
-        step, self._stamp = stamp - self._stamp, stamp
-        # A clock that stands still or goes back tells nothing: start again from this frame.
-        self._offset = min(self._offset + DRIFT * step if step > 0 else inf, now - stamp)
-        return stamp + self._offset
+AWAIT_S = 3  # a frame that is no older can still be put in its place
+CATCH_UP_S = 2  # after a stall, for frames to come on time again
+LATE_S = CATCH_UP_S + 5  # so that a backlog raises `camera` before the camera is opened again
+OPENING, LATE = "it has not answered yet", "its frames come too late"
 
 
 class Reading(threading.Thread):
@@ -34,10 +23,20 @@ class Reading(threading.Thread):
     ) -> None:
         super().__init__(name="camera", daemon=True)  # it may never return from a read
         self._camera, self._now, self._deliver = camera, now, deliver
+        self.clock = CameraClock()
         self.began_at = self.heard_at = now()
         self.fresh_at = -inf  # when the picture last changed
-        self.problem = "the stream has ended"
-        self.dismissed = False
+        self.problem = "the stream has ended"  # why it ended, once it has
+        self.heard = self.dismissed = False
+        self._late_since = inf
+
+    @property
+    def trouble(self) -> str | None:
+        """What is wrong while it goes on."""
+        if not self.heard:
+            return OPENING
+        falling_behind = self.clock.backlog and (self.clock.speed or 0) < 1 - TRUE_WITHIN
+        return LATE if falling_behind or self.heard_at - self._late_since > CATCH_UP_S else None
 
     def run(self) -> None:
         try:
@@ -48,21 +47,21 @@ class Reading(threading.Thread):
             self.problem = f"{type(error).__name__}: {error}"
 
     def _read(self) -> None:
-        clock, rows, changed_at, late_since = Clock(), b"", inf, inf
+        rows, changed_at = b"", inf
         with closing(self._camera.frames()) as frames:
-            for stamp, pixels, keyframe in frames:
+            for frame in frames:
                 if self.dismissed:
                     return
                 now = self.heard_at = self._now()
-                t, before, rows = clock.place(stamp, now), rows, pixels[::16].tobytes()
+                t, self.heard = self.clock.place(frame.t, now, self._camera.link.queued), True
+                before, rows = rows, frame.pixels[::16].tobytes()
                 changed_at = changed_at if rows == before else now
                 if now - changed_at > FROZEN_S:
                     raise CameraError("its picture is frozen")
-                if now - t <= MAX_LAG_S:
-                    late_since = inf
+                self._late_since = inf if now - t <= MAX_LAG_S else min(self._late_since, now)
+                if now - self._late_since > LATE_S:
+                    raise CameraError(LATE)
+                # An old picture of a breath must not pass for a breath now.
+                if now - t <= AWAIT_S and now - self._late_since <= CATCH_UP_S:
                     self.fresh_at = now if before not in (b"", rows) else self.fresh_at
-                    self._deliver(Frame(t, pixels, keyframe))
-                else:  # an old picture of a breath must not pass for a breath now
-                    late_since = min(late_since, now)
-                    if now - late_since > LATE_S:
-                        raise CameraError("its frames come too late; choose a smaller stream")
+                    self._deliver(frame._replace(t=t))

@@ -13,13 +13,12 @@ from msgspec.structs import replace
 from .._signals import TICK_HZ, Frame
 from ..config import Settings
 from ..events import Command, Event, Origin
+from ..frames.timing import MAX_LAG_S
 from ..vision.front_end import STALL_S
 from .loop import Loop
 from .pipeline import Pipeline
 
 log = logging.getLogger(__name__)
-
-MAX_LAG_S = 1  # however late the frames come, alarms do not wait longer
 
 Listener = Callable[[Event], object]
 
@@ -49,6 +48,7 @@ class Service:
         self.faults: Mapping[str, str] = pipeline.alarms.faults
         self.reports: dict[str, Callable[[], object]] = {}  # what each part says for `status`
         self.actions: dict[str, Callable[[], object]] = {}  # what `doctor` may ask a part to do
+        self.awaits_frames: Callable[[float], bool] = lambda now: False  # late ones may yet come
         self.frames = self.dropped_frames = 0
         self._wall_clock, self._seq, self._frame_came_at = wall_clock, 0, 0.0
         self._broken: set[Listener] = set()
@@ -103,5 +103,8 @@ class Service:
                     log.exception("an output failed")
 
     def _keep_time(self, now: float) -> None:
+        if self.awaits_frames(now):
+            self.emit([])
+            return
         stalled = now - self._frame_came_at > STALL_S * self.loop.speed
         self.emit(self.pipeline.idle(now if stalled else now - MAX_LAG_S * self.loop.speed))

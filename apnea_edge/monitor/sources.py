@@ -7,17 +7,17 @@ from .._signals import Frame
 from ..config import CameraSettings
 from ..devices import systemd
 from ..devices.cameras.camera import Camera
+from ..devices.cameras.network import SCHEMES, network_camera
 from ..devices.cameras.pi_camera import pi_camera
-from ..devices.cameras.stream import V4L2_PATHS, rtsp_camera, usb_camera
+from ..devices.cameras.stream import V4L2_PATHS, usb_camera
 from ..errors import InputError
-from ..frames.sizes import check_size
-from ..recordings.video import VideoFile
+from ..recordings.night import VideoNight
 from ..sim import SCENARIOS
 from . import depth
 from .capture import Capture, Live, Playback
 from .service import Service
 
-CHOICES = "picamera, /dev/videoN, rtsp://HOST/PATH, a video file or sim:NAME"
+CHOICES = "picamera, /dev/videoN, rtsp://HOST/PATH, http://HOST/PATH, a video file or sim:NAME"
 
 
 def attach(service: Service) -> None:
@@ -52,8 +52,8 @@ def live_camera(settings: CameraSettings) -> Camera | None:
         return pi_camera(settings.night_vision)
     if source.startswith(V4L2_PATHS):
         return usb_camera(source)
-    if source.lower().startswith(("rtsp://", "rtsps://")):
-        return rtsp_camera(source)
+    if source.lower().startswith(SCHEMES):
+        return network_camera(source)
     return None
 
 
@@ -65,6 +65,4 @@ def recording(source: str) -> Iterable[Frame]:
     # A mistyped address may hold a password, so it is not quoted.
     if not source or (("@" in source or "://" in source) and not Path(source).exists()):
         raise InputError(f"the source must be {CHOICES}")
-    video = VideoFile(Path(source))
-    check_size(video.shape)
-    return video
+    return VideoNight([Path(source)])

@@ -5,16 +5,18 @@ from pathlib import Path
 from typing import Any, NamedTuple
 
 from ..config import PROFILES, ProfileName, Settings
+from ..devices.cameras.stream import OPEN_S
 from ..outputs.picture import Picture
 from ..sim import Crib
 from . import locating, sources
 from .loop import Loop
 from .pipeline import Pipeline
+from .reading import OPENING
 from .service import Service
 from .status import Status
 
 LONGEST_BREATHS = 4  # to wait for breathing
-NO_FRAME_S = 10
+NO_FRAME_S = 10  # unless the camera is still waking
 LOAD_VIDEO_S, LOAD_PATIENCE_S = 10, 20
 
 
@@ -28,9 +30,16 @@ def look(settings: Settings, loop: Loop | None = None) -> Look:
     service = Service(settings, Path(), loop or Loop(), Pipeline(settings))
     status = Status(service)
     patience_s = LONGEST_BREATHS * service.pipeline.profile.longest_breath_s
+    give_up_at = patience_s
 
     def judge(now: float) -> None:
-        if service.pipeline.state.rate_bpm or now > (patience_s if service.frames else NO_FRAME_S):
+        nonlocal give_up_at
+        if not service.frames:
+            give_up_at = now + patience_s
+            waking = status.now()["parts"]["camera"]["problem"] == OPENING
+            if now > (OPEN_S + 2 if waking else NO_FRAME_S):
+                service.loop.stop()
+        elif service.pipeline.state.rate_bpm or now > give_up_at:
             service.loop.stop()
 
     with service.resources:

@@ -30,5 +30,5 @@ def public_text(text: str) -> str:
 
 
 def _scheme_only(address: str) -> str:
-    scheme = re.match(r"(mqtt|rtsp)s?://", address, re.IGNORECASE)
+    scheme = re.match(r"(mqtt|rtsp|http)s?://", address, re.IGNORECASE)
     return (scheme[0] if scheme else "") + REMOVED

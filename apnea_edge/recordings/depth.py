@@ -14,6 +14,7 @@ from .._signals import Frame, Pixels
 from ..errors import InputError
 from ..frames.pixels import millimetres
 from ..frames.sizes import check_depth_size
+from .names import natural
 from .video import VideoFile
 
 log = logging.getLogger(__name__)
@@ -37,7 +38,7 @@ class DepthVideo:
     def _read(video: VideoFile) -> Iterator[Frame]:
         for t, frame in video.decoded():
             try:
-                yield Frame(t, millimetres(frame))
+                yield Frame(t, millimetres(frame), frame.key_frame)
             except InputError as error:
                 raise InputError(f"{video.path}: {error}") from None
 
@@ -52,7 +53,7 @@ class DepthFolder:
             raise InputError(f"{path}: {str(error.strerror).lower()}") from None
         if not names:
             raise InputError(f"{path}: holds no PNG files")
-        self._path, self._names, self._fps = path, sorted(names, key=_natural), fps
+        self._path, self._names, self._fps = path, sorted(names, key=natural), fps
         self.duration_s: float | None = len(names) / fps
         self._shape: tuple[int, int] | None = None
         if self._read(self._names[0]) is None:
@@ -98,7 +99,3 @@ def depth_recording(path: Path, fps: float | None = None) -> DepthVideo | DepthF
     if fps:
         raise InputError(f"{path}: a frame rate is only for a folder of PNGs; a video has its own")
     return DepthVideo(path)
-
-
-def _natural(name: str) -> str:
-    return re.sub(r"\d+", lambda digits: digits[0].zfill(24), name.casefold()) + name

@@ -25,7 +25,7 @@ LAST_GOOD = "last-good.toml"
 STARTING = "starting"  # names the settings being tried, until the monitor is up
 CERTIFICATE = "broker-ca.pem"
 MAX_CERTIFICATE_BYTES = 1 << 20
-LIVE_SOURCES = ("picamera", "/dev/", "rtsp://", "rtsps://")
+LIVE_SOURCES = ("picamera", "/dev/", "rtsp://", "rtsps://", "http://", "https://")
 
 
 def prepare(places: Places) -> None:

@@ -40,10 +40,10 @@ def test_a_cut_off_video_gives_its_results_so_far_and_a_warning(video, tmp_path)
     [
         (lambda path: None, "no such file"),
         (lambda path: path.touch(), "empty"),
-        (lambda path: path.mkdir(), "not a file; a folder of depth PNGs needs --depth"),
+        (lambda path: path.mkdir(), "no video files; a folder of depth PNGs needs --depth"),
         (lambda path: path.write_text("Dear diary,\n" * 99), "not a video"),
         (lambda path: Crib(size=(100, 80)).breathes(1).save(path), "100×80 are outside"),
-        (lambda path: Crib(size=(2000, 200)).pauses(0.2).save(path), "2000×200 are outside"),
+        (lambda path: Crib(size=(4100, 400)).pauses(0.2).save(path), "4100×400 are outside"),
     ],
 )
 def test_bad_input_gets_one_line_and_status_2(tmp_path, make, cause):
@@ -51,3 +51,16 @@ def test_bad_input_gets_one_line_and_status_2(tmp_path, make, cause):
     done = analyze(tmp_path / "input.mkv")
     assert (done.returncode, done.stdout, done.stderr.count("\n")) == (2, "", 1)
     assert cause in done.stderr
+
+
+def test_a_pause_across_the_join_of_two_files_raises_its_alarm(tmp_path):
+    Crib(size=(160, 120)).breathes(12).pauses(11).save(tmp_path / "9.mkv")
+    Crib(size=(160, 120)).pauses(12).save(tmp_path / "10.mkv")
+    events = map(json.loads, analyze(tmp_path, "--json").stdout.splitlines())
+    assert [each["t"] for each in events if each.get("name") == "apnea"] == [approx(31, abs=1.5)]
+
+
+@pytest.mark.parametrize(("fps", "warned"), [(2, True), (5, False)])
+def test_too_few_frames_are_warned_of(tmp_path, fps, warned):
+    done = analyze(Crib(size=(160, 120), fps=fps).breathes(12).save(tmp_path / "slow.mkv"))
+    assert ("frames/s is too few" in done.stderr) == warned

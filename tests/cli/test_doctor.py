@@ -8,7 +8,8 @@ from msgspec.structs import replace
 
 from apnea_edge.cli import _checks, _looking, commands
 from apnea_edge.devices.board import Reading
-from apnea_edge.monitor import trial
+from apnea_edge.devices.cameras import stream
+from apnea_edge.monitor import reading, trial
 from apnea_edge.outputs import history
 from apnea_edge.outputs.picture import Picture
 from apnea_edge.sim import Crib
@@ -87,12 +88,29 @@ def test_the_picture(made, expected):
         ({"state": "searching"}, {"signal": "fail"}),
         ({"state": "paused"}, {"signal": "fail"}),
         ({"state": "standby"}, {}),
-        ({"frames": BREATHING["frames"] | {"per_second": 4}}, {"camera": "warn"}),
+        ({"frames": BREATHING["frames"] | {"per_second": 4}}, {"camera": "fail"}),
+        ({"frames": BREATHING["frames"] | {"per_second": 5}}, {}),
+        ({"parts": {"camera": {"clock_speed": 0.84}}}, {"camera": "warn"}),
+        ({"parts": {"camera": {"clock_speed": 0.99}}}, {}),
+        ({"parts": {"camera": {"udp": True}}}, {"camera": "warn"}),
         ({"parts": {"camera": {"problem": "its picture is frozen"}}}, {"camera": "fail"}),
     ],
 )
 def test_the_signal(change, expected):
     assert complaints(_checks.sight(BREATHING | change, picture())) == expected
+
+
+@pytest.mark.parametrize(
+    ("problem", "advice"),
+    [
+        (reading.LATE, "lower bit rate"),
+        (reading.OPENING, "slow to wake"),
+        *((words, "its ") for words in set(stream.REASONS.values())),
+    ],
+)
+def test_a_network_cameras_problem_gets_advice_of_its_own(problem, advice):
+    camera, *_ = _checks.sight(BREATHING | {"parts": {"camera": {"problem": problem}}}, picture())
+    assert camera.verdict == "fail" and advice in camera.advice and "lens" not in camera.advice
 
 
 def test_with_no_monitor_it_opens_the_camera_itself(tmp_path):

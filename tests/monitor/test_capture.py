@@ -1,6 +1,6 @@
 import os
 import threading
-from itertools import islice, pairwise
+from itertools import islice
 from queue import SimpleQueue
 
 import numpy as np
@@ -9,10 +9,9 @@ from pytest import approx
 
 from apnea_edge._signals import Frame
 from apnea_edge.devices.cameras.camera import Camera, CameraError
-from apnea_edge.events import State
+from apnea_edge.events import Pause, State
 from apnea_edge.monitor import sources
 from apnea_edge.monitor.capture import MAX_STUCK, RESTART_S, WAITING_FRAMES, Capture, Live
-from apnea_edge.monitor.reading import Clock
 from apnea_edge.sim import Crib
 from tools.rig import Rig, until
 
@@ -93,11 +92,59 @@ def test_a_frozen_picture_raises_camera_and_the_source_reopens(rig):
     assert "camera" not in rig.alarms.active and rig.service.reports["camera"]()["ok"]
 
 
-def test_late_frames_are_not_taken_for_the_present(rig):
-    rig.show(5, slowed=2)
-    assert rig.service.frames == approx(20, abs=2)
-    rig.show(1, slowed=2)
+def test_a_backlog_raises_camera_and_its_frames_are_not_taken_for_the_present(rig):
+    rig.show(9, slowed=2)
+    assert rig.service.frames < 60 and "camera" in rig.alarms.active
+    assert rig.service.reports["camera"]()["problem"] == "its frames come too late"
+    rig.show(3, slowed=2)
     assert len(rig.opened) == 2
+
+
+def watch(rig, crib, stamp=lambda t: t, arrival=lambda t: t):
+    """Returns the time at which the crib's story began."""
+    rig.wait(0.25)
+    began = rig.now
+    for t, pixels, _ in crib.frames():
+        rig.wait(began + arrival(t) - rig.now)
+        rig.hand(Frame(stamp(t), pixels))
+    return began
+
+
+@pytest.mark.parametrize(("day", "night", "fps"), [(0.6, 1.4, 10), (1, 0.67, 10), (1.4, 0.84, 5)])
+def test_a_wrong_clock_changes_neither_the_rate_nor_the_time_of_the_alarm(rig, day, night, fps):
+    crib = Crib(size=(160, 120), fps=fps, jitter=0).breathes(40).pauses(24)
+    began = watch(rig, crib, stamp=lambda t: day * min(t, 12) + night * max(t - 12, 0))
+    rates = [each.rate_bpm for each in rig.events.of(State) if each.rate_bpm and 25 < each.t < 40]
+    assert np.median(rates) == approx(40, rel=0.03)
+    assert rig.events.raised("apnea") == approx(began + crib.last_breath_before(40) + 20, abs=1.5)
+    assert "camera" not in str(rig.events.alarms()) and len(rig.opened) == 1
+
+
+def stalling(t):
+    return max(t, t - t % 10 + 2) if t >= 10 else t
+
+
+def test_frames_that_were_held_up_leave_no_false_pause(rig):
+    watch(rig, Crib(size=(160, 120)).breathes(36), arrival=stalling)
+    assert rig.events.of(Pause) == rig.events.alarms() == []
+    assert rig.service.dropped_frames == 0
+
+
+def test_an_alarm_does_not_wait_for_frames_that_are_held_up(rig):
+    crib = Crib(size=(160, 120), jitter=0).breathes(21).pauses(25)
+    raised = []
+    rig.each_step.append(lambda now: "apnea" in rig.alarms.active and raised.append(now))
+    began = watch(rig, crib, arrival=stalling)
+    assert 40 < crib.last_breath_before(21) + 20 < 41  # inside a stall
+    assert raised[0] == approx(began + crib.last_breath_before(21) + 20, abs=1)
+
+
+def test_too_few_frames_raise_system_for_as_long_as_they_last(rig):
+    for step_s, faulty in (0.2, False), (0.5, True), (0.2, False):
+        for index in range(25):
+            rig.hand(Frame(rig.now, PICTURES[index % 10]))
+            rig.wait(step_s)
+        assert ("system" in rig.alarms.active) == faulty
 
 
 def test_reopening_backs_off_and_logs_once(rig, caplog):
@@ -147,16 +194,6 @@ def test_a_loop_that_falls_behind_keeps_only_the_latest_frames(tmp_path):
     rig.wait(0.1)
     assert (rig.service.frames, rig.service.pipeline.frame.t) == (WAITING_FRAMES, 0.99)
     assert rig.service.dropped_frames == 100 - WAITING_FRAMES
-
-
-@pytest.mark.parametrize("rate", [0.9995, 1, 1.0005])
-def test_a_cameras_clock_is_followed_through_jitter_drift_and_leaps(rate):
-    taken = np.arange(0, 3600, 0.5)
-    stamps = rate * taken + 86_400 * ((taken > 1000) & (taken < 2000))
-    arrived = taken + np.random.default_rng(0).uniform(0, 0.2, len(taken))
-    placed = np.array(list(map(Clock().place, stamps, arrived)))
-    assert (placed <= arrived + 1e-6).all() and abs(placed - taken).max() < 0.21
-    assert np.median([abs(b - a - 0.5) for a, b in pairwise(placed)]) < 0.002
 
 
 def test_the_rate_stays_right_when_the_frame_rate_halves(tmp_path):

@@ -1,8 +1,10 @@
 """A real RTSP camera on loopback, which can freeze, die and return."""
 
+import json
 import signal
 import subprocess
 from pathlib import Path
+from typing import NamedTuple
 from urllib.parse import quote
 
 import av
@@ -11,7 +13,7 @@ from apnea_edge.cli._broker import HOST, free_port
 from apnea_edge.sim import Crib
 
 PYTHON = "/usr/bin/python3"
-USER, PASSWORD = "parent", "hush@little/baby"
+USER, PASSWORD = "parent", "hush@[little]/baby"
 
 
 def available() -> bool:
@@ -30,21 +32,37 @@ def film(crib: Crib, path: Path) -> Path:
     return path
 
 
+class Habits(NamedTuple):
+    """The faults of real cameras."""
+
+    clocks: tuple[float, float] = (1, 1)  # seconds stamped for each true one, at first and later
+    change_s: float = 0  # when later begins
+    stall_s: float = 0  # for which it holds frames back, every 10 s
+    wake_s: float = 0  # before it answers
+    tcp: bool = True
+
+
 class RtspCamera:
     """Each client sees the clip from its start."""
 
-    def __init__(self, clip: Path) -> None:
-        self.clip, self.port = clip, free_port()
-        self.url = f"rtsp://{USER}:{quote(PASSWORD, safe='')}@{HOST}:{self.port}/crib"
+    def __init__(self, clip: Path, habits: Habits | None = None) -> None:
+        self.clip, self.habits, self.port = clip, habits or Habits(), free_port()
+        self.url = f"rtsp://{USER}:{quote(PASSWORD, safe='[]')}@{HOST}:{self.port}/crib"
         self.start()
 
     def start(self) -> None:
         script = Path(__file__).with_name("server.py")
         command = [PYTHON, str(script), str(self.clip), str(self.port), USER, PASSWORD]
+        command.append(json.dumps(self.habits._asdict()))
         self._server = subprocess.Popen(command, stdout=subprocess.PIPE)
         assert self._server.stdout
         if not self._server.stdout.readline():
             raise RuntimeError("the RTSP server did not start")
+
+    def began_at(self) -> float:
+        """Waits for the next client, and gives the monotonic time of its first frame."""
+        assert self._server.stdout
+        return float(self._server.stdout.readline())
 
     def freeze(self) -> None:
         """Its connections stay open, and say nothing."""

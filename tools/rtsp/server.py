@@ -1,24 +1,70 @@
-"""Serves an H.264 Matroska file as a camera would: `server.py FILE PORT USER PASSWORD`.
+"""Serves an H.264 Matroska file as a camera would: `server.py FILE PORT USER PASSWORD HABITS`.
 
-It runs under the system's Python, which has GStreamer's bindings.
+HABITS is a `tools.rtsp.Habits` as JSON. It runs under the system's Python, which has GStreamer's
+bindings.
 """
 
+import json
 import sys
+import threading
+import time
+from typing import Any
 
 import gi
 
-gi.require_versions({"Gst": "1.0", "GstRtspServer": "1.0"})
-from gi.repository import GLib, Gst, GstRtspServer  # noqa: E402
+gi.require_versions({"Gst": "1.0", "GstRtsp": "1.0", "GstRtspServer": "1.0"})
+from gi.repository import GLib, Gst, GstRtsp, GstRtspServer  # noqa: E402
 
-path, port, user, password = sys.argv[1:]
+path, port, user, password = sys.argv[1:5]
+habits = json.loads(sys.argv[5])
 Gst.init(None)
 
-media = GstRtspServer.RTSPMediaFactory()
-media.set_launch(f'( filesrc location="{path}" ! matroskademux ! rtph264pay name=pay0 pt=96 )')
+
+def read_clip() -> list[Any]:
+    clip = Gst.parse_launch(f'filesrc location="{path}" ! matroskademux ! appsink name=out sync=0')
+    clip.set_state(Gst.State.PLAYING)
+    return list(iter(lambda: clip.get_by_name("out").emit("pull-sample"), None))
+
+
+def play(source: Any) -> None:
+    """Sends each frame at its true time, with the timestamp that the camera's clock gives it."""
+    began, (first, later), change_s = time.monotonic(), habits["clocks"], habits["change_s"]
+    print(began, flush=True)
+    for sample in samples:
+        frame = sample.get_buffer().copy_deep()
+        t = frame.pts / Gst.SECOND
+        held_s = max(habits["stall_s"] - t % 10, 0) if t >= 10 else 0
+        time.sleep(max(began + t + held_s - time.monotonic(), 0))
+        stamp = first * min(t, change_s) + later * max(t - change_s, 0)
+        frame.pts = frame.dts = round(stamp * Gst.SECOND)
+        if source.emit("push-buffer", frame) != Gst.FlowReturn.OK:
+            return
+
+
+def configure(_: Any, media: Any) -> None:
+    time.sleep(habits["wake_s"])
+    media.set_rate_control(False)  # or it would send each frame at its timestamp
+    source = media.get_element().get_by_name("camera")
+    source.set_property("caps", samples[0].get_caps())
+    once = threading.Lock()
+
+    def start(*_: Any) -> None:
+        if once.acquire(blocking=False):
+            threading.Thread(target=play, args=(source,), daemon=True).start()
+
+    source.connect("need-data", start)
+
+
+samples = read_clip()
+factory = GstRtspServer.RTSPMediaFactory()
+factory.set_launch("( appsrc name=camera format=time ! rtph264pay name=pay0 pt=96 )")
+factory.connect("media-configure", configure)
+if not habits["tcp"]:
+    factory.set_protocols(GstRtsp.RTSPLowerTrans.UDP)
 permissions = GstRtspServer.RTSPPermissions()
 for permission in ("media.factory.access", "media.factory.construct"):
     permissions.add_permission_for_role("viewer", permission, True)
-media.set_permissions(permissions)
+factory.set_permissions(permissions)
 
 token, login = GstRtspServer.RTSPToken(), GstRtspServer.RTSPAuth()
 token.set_string("media.factory.role", "viewer")
@@ -26,7 +72,7 @@ login.add_basic(GstRtspServer.RTSPAuth.make_basic(user, password), token)
 
 server = GstRtspServer.RTSPServer(address="127.0.0.1", service=port)
 server.set_auth(login)
-server.get_mount_points().add_factory("/crib", media)
+server.get_mount_points().add_factory("/crib", factory)
 if not server.attach(None):
     sys.exit(f"port {port} is taken")
 print("ready", flush=True)

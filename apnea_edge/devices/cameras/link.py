@@ -1,0 +1,51 @@
+"""Tells from how packets arrive whether more are waiting behind them.
+
+By its timestamps alone, a steady backlog looks just like a slow clock. But then something is never
+idle: either this computer, or the network.
+"""
+
+from collections import deque
+from typing import NamedTuple
+
+WINDOW_S, FIRST_S = 5, 2
+BUSY = 0.85  # of the time
+LARGE = 2.5  # times the mean packet, as a keyframe is
+
+
+class _Packet(NamedTuple):
+    size: int
+    waited_s: float  # for it to come
+    took_s: float  # since the one before
+
+
+class Link:
+    def __init__(self) -> None:
+        self.udp = False
+        self.open()
+
+    def open(self) -> None:
+        self.queued = False
+        self._packets: deque[_Packet] = deque()
+        self._span_s = self._unjudged_s = 0.0
+
+    def note(self, size: int, waited_s: float, took_s: float) -> None:
+        packets = self._packets
+        packets.append(_Packet(size, waited_s, took_s))
+        self._span_s += took_s
+        self._unjudged_s += took_s
+        while self._span_s - packets[0].took_s > WINDOW_S:
+            self._span_s -= packets.popleft().took_s
+        if self._span_s > FIRST_S and self._unjudged_s > 0.25:
+            self.queued, self._unjudged_s = self._decoder_is_busy() or self._network_is_busy(), 0
+
+    def _decoder_is_busy(self) -> bool:
+        return sum(each.waited_s for each in self._packets) < (1 - BUSY) * self._span_s
+
+    def _network_is_busy(self) -> bool:
+        """On a full link, large packets come no faster, byte for byte, than the rest."""
+        total = sum(each.size for each in self._packets)
+        large = [each for each in self._packets if each.size > LARGE * total / len(self._packets)]
+        bytes_share = sum(each.size for each in large) / max(total, 1)
+        time_share = sum(each.took_s for each in large) / self._span_s
+        # A stall that happens to end with a large packet gives it far more than its share.
+        return BUSY * bytes_share < time_share < bytes_share / BUSY
