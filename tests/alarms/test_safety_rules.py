@@ -7,7 +7,13 @@ from types import SimpleNamespace
 import pytest
 from hypothesis import Phase, settings
 from hypothesis import strategies as st
-from hypothesis.stateful import RuleBasedStateMachine, initialize, rule, run_state_machine_as_test
+from hypothesis.stateful import (
+    RuleBasedStateMachine,
+    initialize,
+    precondition,
+    rule,
+    run_state_machine_as_test,
+)
 
 from apnea_edge.alarms.arming import TRANSITIONS, Mode, Trigger
 from apnea_edge.alarms.backstop import Backstop
@@ -41,11 +47,18 @@ class Family(RuleBasedStateMachine):
             self.service.loop.turn()
             self._check()
 
-    @rule(seconds=SECONDS, then=st.sampled_from(SCENES), for_s=SECONDS)
-    def lifts_the_infant_out(self, seconds, then, for_s):
-        for step in ("breathes", 6), ("hidden", 3), ("absent", seconds), (then, for_s):
+    @rule(seconds=SECONDS, then=st.sampled_from(SCENES))
+    def lifts_the_infant_out(self, seconds, then):
+        for step in ("breathes", 6), ("hidden", 3), ("absent", seconds), (then, 3):
             self.sees(*step)
 
+    @precondition(lambda self: self.arming == "absent")
+    @rule(seconds=st.sampled_from([1.5, 3, 6]))
+    def puts_the_infant_back_unnoticed(self, seconds):
+        self.sees("breathes unseen", seconds)
+        self.sees("absent", 22)
+
+    @precondition(lambda self: self.arming == "standby")
     @rule()
     def leaves_the_infant_breathing(self):
         self.sees("breathes", 123)
@@ -137,7 +150,7 @@ class Family(RuleBasedStateMachine):
 
 
 def explore(**options):
-    many = settings(max_examples=150, stateful_step_count=12, report_multiple_bugs=False, **options)
+    many = settings(max_examples=200, stateful_step_count=12, report_multiple_bugs=False, **options)
     run_state_machine_as_test(Family, settings=many)
 
 

@@ -49,7 +49,7 @@ def test_each_topic_has_its_qos_and_retention(start, listen):
     monitor.stop()
     wait_for(lambda: "offline" in early.on("availability"))
 
-    retained = {"availability", "state", "severity"} | ALARM_TOPICS
+    retained = {"availability", "arming", "state", "severity"} | ALARM_TOPICS
     assert {(topic, message.qos) for topic, message in own(early)} == {
         *((topic, 1) for topic in [*retained, "event"]),
         *((topic, 0) for topic in ["breath", "oximetry", "health", "overview"]),
