@@ -77,20 +77,29 @@ def test_frames_without_timestamps_are_timed_by_a_smoothed_arrival():
     assert np.diff(times[20:200]).std() < 0.7 * np.diff(arrived[20:200]).std()
 
 
+@pytest.mark.parametrize("keyframe", [22_000, 3400])
 @pytest.mark.parametrize(
-    ("bytes_a_second", "decoding_s", "queued"),
-    [(1e6, 0.01, False), (45_000, 0.01, False), (24_000, 0.01, True), (1e6, 0.12, True)],
+    ("load", "decoding_s", "queued"),
+    [(0.03, 0.01, False), (0.67, 0.01, False), (1.25, 0.01, True), (0.03, 0.12, True)],
     ids=["idle", "two thirds full", "a full network", "a slow decoder"],
 )
-def test_a_queue_shows_in_how_packets_arrive(bytes_a_second, decoding_s, queued):
-    link, sent, read = Link(), 0, 0
+def test_a_queue_shows_in_how_packets_arrive(keyframe, load, decoding_s, queued):
+    link, sent, read, bytes_a_second = Link(), 0, 0, (keyframe + 19 * 2000) / 2 / load
     for index in range(100):
-        size = 22_000 if index % 20 == 0 else 2000
+        size = keyframe if index % 20 == 0 else 2000
         sent = max(sent, index / 10) + size / bytes_a_second
         asked, came = read + decoding_s, max(read + decoding_s, sent)
         link.note(size, came - asked, came - read)
         read = came
         assert index < 50 or link.queued == queued
+
+
+@pytest.mark.parametrize("keyframe", [22_000, 3400, 2000])
+def test_jitter_on_an_idle_link_is_no_queue(keyframe):
+    link, random = Link(), np.random.default_rng(0)
+    for index, took_s in enumerate(np.diff(jittered(np.arange(0, 300, 1 / 15), 1))):
+        link.note((2000 if index % 20 else keyframe) + random.integers(200), took_s, took_s)
+        assert not link.queued
 
 
 @pytest.mark.parametrize(

@@ -33,7 +33,7 @@ CAMERAS = {
     "Stalls for 2 s in every 10": Habits(stall_s=2),
     "UDP only, clock at 0.67": Habits((0.67, 0.67), tcp=False),
 }
-LINK_SHARES = 0.8, 0.5  # of the stream's bit rate
+LINK_SHARES = 0.9, 0.8, 0.5  # of the stream's bit rate
 
 
 def main() -> None:

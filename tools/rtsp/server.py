@@ -43,7 +43,6 @@ def play(source: Any) -> None:
 
 def configure(_: Any, media: Any) -> None:
     time.sleep(habits["wake_s"])
-    media.set_rate_control(False)  # or it would send each frame at its timestamp
     source = media.get_element().get_by_name("camera")
     source.set_property("caps", samples[0].get_caps())
     once = threading.Lock()
@@ -53,6 +52,12 @@ def configure(_: Any, media: Any) -> None:
             threading.Thread(target=play, args=(source,), daemon=True).start()
 
     source.connect("need-data", start)
+
+
+def unpace(_: Any, request: Any) -> None:
+    """Or it would hold each frame until its timestamp. Each PLAY switches that wait on."""
+    sinks = request.media.get_element().get_parent().iterate_recurse()
+    sinks.foreach(lambda each: each.find_property("sync") and each.set_property("sync", False))
 
 
 samples = read_clip()
@@ -72,6 +77,7 @@ login.add_basic(GstRtspServer.RTSPAuth.make_basic(user, password), token)
 
 server = GstRtspServer.RTSPServer(address="127.0.0.1", service=port)
 server.set_auth(login)
+server.connect("client-connected", lambda _, client: client.connect("play-request", unpace))
 server.get_mount_points().add_factory("/crib", factory)
 if not server.attach(None):
     sys.exit(f"port {port} is taken")

@@ -7,9 +7,12 @@ idle: either this computer, or the network.
 from collections import deque
 from typing import NamedTuple
 
+import numpy as np
+
 WINDOW_S, FIRST_S = 5, 2
 BUSY = 0.85  # of the time
-LARGE = 2.5  # times the mean packet, as a keyframe is
+FEWEST_PACKETS = 8
+SURE = 0.2  # the standard error at which a slope of 1 is five of them from an idle link's 0
 
 
 class _Packet(NamedTuple):
@@ -42,10 +45,11 @@ class Link:
         return sum(each.waited_s for each in self._packets) < (1 - BUSY) * self._span_s
 
     def _network_is_busy(self) -> bool:
-        """On a full link, large packets come no faster, byte for byte, than the rest."""
-        total = sum(each.size for each in self._packets)
-        large = [each for each in self._packets if each.size > LARGE * total / len(self._packets)]
-        bytes_share = sum(each.size for each in large) / max(total, 1)
-        time_share = sum(each.took_s for each in large) / self._span_s
-        # A stall that happens to end with a large packet gives it far more than its share.
-        return BUSY * bytes_share < time_share < bytes_share / BUSY
+        """On a full link each packet takes as long as it is large, so time on size has slope 1."""
+        sizes, _, times = np.array(self._packets).T
+        if len(sizes) < FEWEST_PACKETS or not np.ptp(sizes):
+            return False
+        x, y = sizes / sizes.mean() - 1, times / times.mean() - 1
+        slope = x @ y / (x @ x)
+        error = (y - slope * x).std() / np.sqrt(x @ x)
+        return bool(error < SURE and abs(slope - 1) < 1 - BUSY + error)
