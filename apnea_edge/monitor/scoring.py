@@ -2,6 +2,7 @@
 
 from itertools import pairwise
 from math import isnan
+from typing import TYPE_CHECKING
 
 import numpy as np
 from msgspec.structs import replace
@@ -17,12 +18,14 @@ from ..scoring.respiratory import RespiratoryStage
 from ..scoring.scorer import Rule, Scorer, Signals, still_between
 from ..scoring.waves import runs
 from ..sleep import Hypnogram
-from .pipeline import Stage
+
+if TYPE_CHECKING:  # `score` has no use for OpenCV, which maps 170 MB
+    from .pipeline import Stage
 
 
 def respiratory_stage(
     profile: Profile, desaturation: float, hypnogram: Hypnogram | None = None
-) -> Stage:
+) -> "Stage":
     return CauseStage(RespiratoryStage(profile, desaturation, hypnogram), profile)
 
 
@@ -55,12 +58,13 @@ def score_recording(
     """All the events of whole seconds of effort, in order."""
     spo2, pulse = readings.first(len(effort) // TICK_HZ)
     events, summary, signals = measure(effort, spo2, profile)
+    scorer = Scorer(profile, rule, hypnogram)
+    scored = scorer.score(signals, until=len(spo2))
+    del signals  # a week of them and of the readings' events would not fit in memory together
     if np.isfinite(spo2).any():
         pairs = enumerate(zip(spo2.tolist(), pulse.tolist(), strict=True))
         events += [Oximetry(float(t), *_reading(*pair)) for t, pair in pairs]
-    scorer = Scorer(profile, rule, hypnogram)
-    events += scorer.score(signals, until=len(spo2))
-    return [*sorted(events, key=lambda event: event.t), scorer.indices.added_to(summary)]
+    return [*sorted(events + scored, key=lambda event: event.t), scorer.indices.added_to(summary)]
 
 
 def measure(effort: Floats, spo2: Floats, profile: Profile) -> tuple[list[Event], Summary, Signals]:

@@ -9,10 +9,9 @@ from math import exp, log
 from typing import NamedTuple
 
 import numpy as np
-from numpy.lib.stride_tricks import sliding_window_view
 
 from .._signals import TICK_HZ, Floats
-from .waves import convolve, low_pass, moving_mean, runs
+from .waves import convolve, low_pass, minima, moving_mean, runs
 
 BASELINE_S = 180
 LONGEST_S = 120  # effort that stays low for longer is a new posture
@@ -71,9 +70,9 @@ def _valleys(envelope: Floats, shortest: int, tuning: Tuning) -> Iterator[tuple[
 
 
 def _lowest_within(wave: Floats, reach: int) -> list[int]:
-    around = sliding_window_view(np.pad(wave, reach, mode="edge"), 2 * reach + 1)
     dips = np.flatnonzero((wave[1:-1] < wave[:-2]) & (wave[1:-1] <= wave[2:])) + 1
-    lowest: list[int] = dips[wave[dips] <= around[dips].min(axis=1)].tolist()
+    around = minima(np.pad(wave, reach, mode="edge"), dips, 2 * reach + 1)
+    lowest: list[int] = dips[wave[dips] <= around].tolist()
     return lowest
 
 

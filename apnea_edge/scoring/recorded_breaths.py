@@ -15,9 +15,10 @@ from ..breathing.proof import PLAIN
 from ..config import Profile
 from ..vision.rhythm import turning_points
 from .recorded_rhythm import ROUNDING, survey
-from .waves import convolve, low_pass, runs
+from .waves import convolve, low_pass, minima, runs
 
 SENSOR_OFF_S = 180  # without a breath
+TICKS_AT_ONCE = 2**16  # a week has six million, and each copy of them takes 48 MB
 
 
 class Breathing(NamedTuple):
@@ -31,8 +32,7 @@ def find_breathing(effort: Floats, profile: Profile) -> Breathing:
     nothing = Breathing(np.zeros(0), np.zeros_like(present), None)
     if present.sum() < 2 * profile.longest_breath_s * TICK_HZ:
         return nothing
-    ticks = np.arange(len(effort))
-    wave: Floats = np.interp(ticks, ticks[present], effort[present])
+    wave = _bridged(effort, present)
     wave /= wave.std() or 1
     if not (found := survey(wave, profile)):
         return nothing
@@ -40,11 +40,15 @@ def find_breathing(effort: Floats, profile: Profile) -> Breathing:
     period, bell = 60 / rate_bpm * TICK_HZ, low_pass(np.percentile(periods, 10) / 2)
     wave = convolve(wave, bell)
     # Only a rhythm teaches the depth, so a pause cannot wear it down.
-    depth = np.interp(ticks, rhythm_ticks, _steadied(depths))
-    noise = np.interp(ticks, noise_ticks, _steadied(noises)) * np.linalg.norm(bell)
-    observed = present & (depth > 1.5 * PLAIN * noise)
-    needed = np.maximum(DEPTH_SHARE * depth, PLAIN * noise)
-    peaks = _peaks(np.cumsum(np.diff(wave, prepend=wave[0]) / needed), period, profile)
+    depths, noises = _steadied(depths), _steadied(noises)
+    observed, steps = present.copy(), np.diff(wave, prepend=wave[0])
+    for start in range(0, len(wave), TICKS_AT_ONCE):
+        ticks = np.arange(start, min(start + TICKS_AT_ONCE, len(wave)))
+        depth = np.interp(ticks, rhythm_ticks, depths)
+        noise = np.interp(ticks, noise_ticks, noises) * np.linalg.norm(bell)
+        observed[ticks] &= depth > 1.5 * PLAIN * noise
+        steps[ticks] /= np.maximum(DEPTH_SHARE * depth, PLAIN * noise)
+    peaks = _peaks(np.cumsum(steps, out=steps), period, profile)
     peaks = peaks[observed[peaks]]
     between = observed.copy()
     between[peaks] = False
@@ -52,6 +56,13 @@ def find_breathing(effort: Floats, profile: Profile) -> Breathing:
         if stop - start > SENSOR_OFF_S * TICK_HZ:
             observed[start:stop] = False
     return Breathing((peaks + _vertex(wave, peaks)) / TICK_HZ, observed, round(rate_bpm, 1))
+
+
+def _bridged(effort: Floats, present: Mask) -> Floats:
+    """With a straight line across each gap."""
+    wave, ends = effort.copy(), np.unique(np.array(runs(present)) - [0, 1])
+    wave[~present] = np.interp(np.flatnonzero(~present), ends, effort[ends])
+    return wave
 
 
 def _steadied(values: Floats) -> Floats:
@@ -62,10 +73,13 @@ def _steadied(values: Floats) -> Floats:
 
 def _peaks(wave: Floats, period: float, profile: Profile) -> np.ndarray:
     """The tops of what rises by one unit and falls by one, each quickly enough."""
-    turns = np.array(turning_points(wave, 1), int)
+    before, here, after = wave[:-2], wave[1:-1], wave[2:]
+    bent = ((here > before) & (here >= after)) | ((here < before) & (here <= after))
+    bends = np.flatnonzero(np.r_[True, bent, True])  # no other tick can be a turn
+    turns = bends[turning_points(wave[bends], 1)]
     reach = round(min(1.5 * period, 0.75 * profile.longest_breath_s * TICK_HZ))
-    around = sliding_window_view(np.pad(wave, reach, mode="edge"), 2 * reach + 1)[turns]
-    dips = np.maximum(around[:, :reach].min(axis=1), around[:, reach:].min(axis=1))
+    padded = np.pad(wave, reach, mode="edge")
+    dips = np.maximum(minima(padded, turns, reach), minima(padded, turns + reach, reach + 1))
     is_top = np.diff(wave[turns], prepend=np.inf) > 0
     if len(turns) > 1:
         is_top[0] = not is_top[1]

@@ -1,6 +1,7 @@
 """Small operations on evenly sampled signals. NaN marks a sample that is missing."""
 
 import numpy as np
+from numpy.lib.stride_tricks import sliding_window_view
 
 from .._signals import Floats, Mask
 
@@ -25,6 +26,13 @@ def low_pass(samples: float) -> Floats:
 def convolve(wave: Floats, weights: Floats) -> Floats:
     """Centred, so that nothing is delayed."""
     return np.convolve(np.pad(wave, len(weights) // 2, mode="reflect"), weights, mode="valid")
+
+
+def minima(wave: Floats, starts: np.ndarray, length: int) -> Floats:
+    """Of the stretches that begin at `starts`, a few at a time: all at once they fill memory."""
+    stretches = sliding_window_view(wave, length)
+    parts = np.array_split(starts, len(starts) // 4096 + 1)
+    return np.concatenate([stretches[part].min(axis=1) for part in parts])
 
 
 def _odd(samples: float) -> int:
