@@ -43,5 +43,8 @@ def main() -> None:
         text = error.format_message() if isinstance(error, click.ClickException) else str(error)
         click.echo(f"apnea-edge: {' '.join(text.splitlines())}", err=True)
         sys.exit(getattr(error, "exit_code", 2))
+    except MemoryError:
+        click.echo("apnea-edge: there is not enough memory for this input", err=True)
+        sys.exit(2)
     except click.Abort:
         sys.exit(130)

@@ -16,7 +16,9 @@ from ..events import (
     Summary,
     Window,
 )
-from ..outputs.words import SIMULATED_CAUSE, arming_words
+from ..outputs.words import SIMULATED_CAUSE, arming_words, span
+
+SHORTEST_INDEXED_S = 1800  # an hourly figure from less would mislead
 
 
 def print_json(event: Event) -> None:
@@ -64,16 +66,18 @@ def _words(event: Event) -> str | None:
 
 
 def _summary(summary: Summary) -> str:
-    rows = {
+    rows: dict[str, object] = {
         "Length": clock(summary.duration_s),
         "Observed": clock(summary.observed_s),
         "Breaths": summary.breaths or "none found",
         "Rate": f"{summary.rate_bpm:.1f} a minute" if summary.rate_bpm else "not measured",
         "Pauses": summary.pauses,
         **_indices(summary),
-        "VAHI": summary.vahi,
     }
-    return "\n" + "\n".join(f"{k:<10}{v}" for k, v in rows.items() if v is not UNSET)
+    if summary.vahi is not UNSET:
+        enough = summary.observed_s >= SHORTEST_INDEXED_S
+        rows["VAHI"] = summary.vahi if enough else _too_short(summary.observed_s, "observed time")
+    return "\n" + "\n".join(f"{k:<10}{v}" for k, v in rows.items())
 
 
 def _indices(summary: Summary) -> dict[str, str]:
@@ -91,5 +95,11 @@ def _indices(summary: Summary) -> dict[str, str]:
     rows = {
         name: f"{value} {unit}" for name, (value, unit) in figures.items() if value is not UNSET
     }
+    if summary.scored_s < SHORTEST_INDEXED_S:
+        rows = {"Indices": _too_short(summary.scored_s, time)}
     left_out = f"{clock(summary.unscored_s)} more had no valid signal"
     return rows | {"Scored": f"{clock(summary.scored_s)} of {time}; {left_out}"}
+
+
+def _too_short(seconds: float, time: str) -> str:
+    return f"not given: {span(seconds)} of {time} is too short for an hourly figure"

@@ -4,16 +4,20 @@ import logging
 from collections.abc import Callable
 from math import inf, isfinite
 from pathlib import Path
-from typing import Any, Literal, NamedTuple, TypeVar
+from typing import TYPE_CHECKING, Any, Literal, NamedTuple, TypeVar
 
 import click
+import numpy as np
 
 from ..config import OximeterSettings
 from ..errors import InputError
-from ..monitor.pipeline import Pipeline
 from ..monitor.scoring import Readings, respiratory_stage
+from ..outputs.words import span
 from ..recordings.signals.clock import Clock, read_clock
 from ..sleep import Hypnogram
+
+if TYPE_CHECKING:  # `score` has no use for OpenCV, which maps 170 MB
+    from ..monitor.pipeline import Pipeline
 
 log = logging.getLogger(__name__)
 
@@ -35,26 +39,33 @@ class Study(NamedTuple):
         """Removes its own from the options of a command."""
         return cls(*map(given.pop, cls._fields))
 
-    def add_stages(self, pipeline: Pipeline, duration_s: float | None) -> None:
+    def add_stages(self, pipeline: "Pipeline", duration_s: float | None) -> None:
         """Score a video as a live monitor would."""
         if readings := self.readings(None, duration_s or inf):
             pipeline.add_oximeter(OximeterSettings(), readings.at)
         stages = self.stages(None, duration_s or inf)
         pipeline.stages.append(respiratory_stage(pipeline.profile, self.desaturation, stages))
 
-    def readings(self, clock: Clock | None, duration_s: float) -> Readings | None:
+    def readings(
+        self, clock: Clock | None, duration_s: float, taken: dict[str, str] | None = None
+    ) -> Readings | None:
+        """Adds the labels of the channels that it reads to `taken`."""
         if self.spo2 is None:
             if self.spo2_offset is not None:
                 raise InputError("--spo2-offset needs --spo2")
             return None
         from ..recordings.signals.recording import read_oximetry
 
-        _, spo2, pulse, its_clock = read_oximetry(self.spo2, self.spo2_channel)
+        _, spo2, pulse, its_clock, labels = read_oximetry(self.spo2, self.spo2_channel)
         offset_s = self.spo2_offset
         if offset_s is None:
             offset_s = self._offset(self.spo2, its_clock, clock)
         if not isfinite(offset_s) or not -len(spo2) < offset_s < duration_s:
             raise _apart(self.spo2, offset_s, "--start or --spo2-offset")
+        times = offset_s + np.flatnonzero(np.isfinite(spo2))
+        _warn_if_partial(self.spo2, ((times >= 0) & (times < duration_s)).sum(), duration_s)
+        if taken is not None:
+            taken |= {name: f"{label} of {self.spo2.name}" for name, label in labels.items()}
         return Readings(spo2, pulse, offset_s)
 
     def stages(self, clock: Clock | None, duration_s: float) -> Hypnogram | None:
@@ -66,6 +77,8 @@ class Study(NamedTuple):
         onsets_s = onsets_s + self._offset(self.hypnogram, its_clock, clock)
         if onsets_s[1] >= duration_s or onsets_s[-1] <= 0:
             raise _apart(self.hypnogram, onsets_s[1], "--start")
+        staged_s = min(onsets_s[-1], duration_s) - max(onsets_s[1], 0)
+        _warn_if_partial(self.hypnogram, staged_s, duration_s)
         return Hypnogram(onsets_s, stages)
 
     def _offset(self, path: Path, its_clock: Clock | None, clock: Clock | None) -> float:
@@ -81,13 +94,14 @@ class Study(NamedTuple):
         return 0
 
 
+def _warn_if_partial(path: Path, covered_s: float, duration_s: float) -> None:
+    if covered_s < (0.8 * duration_s if isfinite(duration_s) else 1):
+        log.warning("%s covers only %s of the recording", path, span(covered_s))
+
+
 def _apart(path: Path, offset_s: float, remedy: str) -> InputError:
     when = f"{abs(offset_s):.0f} s {'before' if offset_s < 0 else 'after'}"
     return InputError(f"{path} begins {when} the recording, and the two never meet: see {remedy}")
-
-
-def _clock(text: str) -> Clock:
-    return read_clock([text])[1]
 
 
 def options(command: Command) -> Command:
@@ -106,7 +120,7 @@ def options(command: Command) -> Command:
             click.option("--hypnogram", type=file, help="Sleep stages, as EDF+ or CSV."),
             click.option(
                 "--start",
-                type=_clock,
+                type=read_clock,
                 metavar="TIME",
                 help="When the recording began, such as 22:30:05, to line the files up by.",
             ),

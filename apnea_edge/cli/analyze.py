@@ -1,3 +1,5 @@
+import ctypes
+import platform
 from collections.abc import Iterable, Iterator
 from pathlib import Path
 from typing import Any
@@ -16,6 +18,8 @@ from ..monitor.published import edge_centroid_events
 from ..recordings.night import VideoNight
 from . import _depth, _options, _reporting, _study
 from ._printing import print_json, print_words
+
+M_ARENA_MAX = -8  # from malloc.h
 
 
 @click.command()
@@ -42,6 +46,8 @@ def analyze(
 
     Several files, or a folder of them, are one night.
     """
+    if platform.libc_ver()[0] == "glibc":  # or each thread reserves 64 MB, which a 4K file needs
+        ctypes.CDLL(None).mallopt(M_ARENA_MAX, 1)
     report, edf = given.pop("report"), given.pop("edf")
     study = _study.Study.taken_from(given)
     settings, depth = Settings(profile=profile), _depth.Depth(**given)

@@ -8,12 +8,15 @@ import msgspec
 from ..config import PROFILES, ProfileName
 from ..events import Summary
 from ..monitor.scoring import Readings, score_recording
+from ..outputs.words import plain
 from ..recordings.signals.recording import read_recording
 from ..scoring.scorer import Rule
 from . import _options, _study
 from ._printing import print_words
 
 log = logging.getLogger(__name__)
+
+LINES_AT_ONCE = 10_000
 
 
 @click.command()
@@ -45,19 +48,22 @@ def score(
     """Find the breaths, apneas and hypopneas in recorded signals, as EDF or CSV."""
     study, sleeper = _study.Study(**study_options), PROFILES[profile]
     own_spo2 = None if study.spo2 else study.spo2_channel
-    effort, spo2, pulse, clock = read_recording(path, sleeper, effort_channel, own_spo2)
-    events = score_recording(
-        effort,
-        study.readings(clock, len(spo2)) or Readings(spo2, pulse),
-        sleeper,
-        Rule(study.desaturation, published=rule == "published"),
-        study.stages(clock, len(spo2)),
+    effort, spo2, pulse, clock, taken = read_recording(
+        path, sleeper, effort_channel, own_spo2, with_oximetry=not study.spo2
     )
+    readings = study.readings(clock, len(spo2), taken) or Readings(spo2, pulse)
+    stages = study.stages(clock, len(spo2))
+    choices = (f"{name}: {taken.get(name, 'none')}" for name in ("effort", "SpO2", "pulse"))
+    click.echo(plain(f"Channels  {'; '.join(choices)}"), err=as_json)
+    scoring = Rule(study.desaturation, published=rule == "published")
+    events = score_recording(effort, readings, sleeper, scoring, stages)
     summary = events[-1]
     if isinstance(summary, Summary) and summary.rate_bpm and not summary.breaths:
         log.warning("%s is too noisy to time each breath: the rate is from its spectrum", path)
     if as_json:
-        click.echo(msgspec.json.Encoder().encode_lines(events), nl=False)
+        for at in range(0, len(events), LINES_AT_ONCE):
+            lines = msgspec.json.Encoder().encode_lines(events[at : at + LINES_AT_ONCE])
+            click.echo(lines, nl=False)
     else:
         for event in events:
             print_words(event)

@@ -7,7 +7,6 @@ from datetime import datetime
 from itertools import islice
 from math import nan
 from pathlib import Path
-from typing import cast
 
 import av
 from av.container import InputContainer
@@ -21,7 +20,7 @@ from ..frames.timing import FileClock
 log = logging.getLogger(__name__)
 
 MIN_FPS, MAX_FPS = 1, 240  # a raw stream that states another rate means its clock's tick
-NO_TIMESTAMPS = av.format.Flags.no_timestamps.value
+NO_TIMESTAMPS = 0x80  # a flag of FFmpeg's formats
 GAP_S = 5  # a longer wait for a frame is worth a warning
 
 
@@ -47,7 +46,7 @@ class VideoFile:
             if stream.codec_context is None:
                 raise InputError(f"{path}: its video codec is not known")
             self.shape = (stream.height, stream.width)
-            self.raw = jpegs or bool(cast(int, file.format.flags) & NO_TIMESTAMPS)
+            self.raw = jpegs or bool(file.format.flags & NO_TIMESTAMPS)
             rate = stream.average_rate or stream.guessed_rate or 25  # only to bridge a bad stamp
             self.period_s = 1 / (self._raw_rate(stream, fps) if self.raw else float(rate))
             self.duration_s = None if self.raw else self._stated_duration(file)
@@ -118,6 +117,7 @@ class VideoFile:
     def _stamped(self, file: InputContainer) -> Iterator[tuple[float, av.VideoFrame]]:
         stream = file.streams.video[0]
         stream.codec_context.options = {"max_pixels": str(MAX_PIXELS)}
+        stream.codec_context.thread_count = 1  # so that memory does not grow with the cores
         try:
             for packet in file.demux(stream):
                 self._damaged |= packet.is_corrupt

@@ -1,3 +1,4 @@
+import re
 from datetime import date, datetime, time, timedelta
 
 import edfio
@@ -51,6 +52,12 @@ def export(folder, start):
     return folder / "ring.csv"
 
 
+def saved(study, folder):
+    rows = [f"{t},{e:.3f},{study.spo2[int(t)]}" for t, e in zip(study.t, study.effort, strict=True)]
+    (folder / "night.csv").write_text("\n".join(["time_s,effort,spo2", *rows]))
+    return folder / "night.csv"
+
+
 def test_an_effort_signal_alone_gives_breaths_a_rate_and_apneas(belt):
     night = events("score", belt, "--profile=adult")
     assert night.breaths(between=(0, 20)) == approx([2, 6, 10, 14, 18], abs=0.1)
@@ -75,12 +82,31 @@ def test_an_export_alone_gives_a_desaturation_index(tmp_path):
 
 
 def test_the_summary_says_what_the_ahi_is_over(tmp_path):
-    rows = [f"{t},{e:.3f},{STUDY.spo2[int(t)]}" for t, e in zip(STUDY.t, STUDY.effort, strict=True)]
-    (tmp_path / "night.csv").write_text("\n".join(["time_s,effort,spo2", *rows]))
-    (tmp_path / "stages.csv").write_text("onset_s,stage\n0,W\n360,N2\n570,N2")
-    command = "score", tmp_path / "night.csv", "--profile=adult"
-    assert "12.0 an hour of observed time" in run(*command)
-    assert "15.0 an hour of sleep" in run(*command, "--hypnogram", tmp_path / "stages.csv")
+    hour = Study(3600).falls(200, 20, 0.4, drop=4).falls(2400, 24, 0, drop=6)
+    hour.falls(3000, 24, 0, drop=6)
+    (tmp_path / "stages.csv").write_text("onset_s,stage\n0,W\n1800,N2\n3570,N2")
+    command = "score", saved(hour, tmp_path), "--profile=adult"
+    assert "3.0 an hour of observed time" in run(*command)
+    assert "4.0 an hour of sleep" in run(*command, "--hypnogram", tmp_path / "stages.csv")
+
+
+def test_ten_minutes_get_no_hourly_figure_in_words_but_keep_it_in_json(tmp_path):
+    command = "score", saved(STUDY, tmp_path), "--profile=adult"
+    assert "an hour of" not in run(*command)
+    assert re.search("10 min.* is too short for an hourly figure", run(*command))
+    summary = events(*command).summary
+    assert (summary.ahi, summary.scored_s) == (12, 600)
+
+
+def test_the_channels_that_were_taken_are_shown(belt, tmp_path):
+    assert "effort: 'Thorax'; SpO2: none; pulse: none" in run("score", belt)
+    ring = export(tmp_path, datetime(2020, 1, 1, 23, 57, 30))
+    assert "SpO2: 'Oxygen Level' of ring.csv" in run("score", belt, "--spo2", ring)
+
+
+def test_an_export_that_covers_little_of_the_recording_is_warned_of(belt, tmp_path, caplog):
+    run("score", belt, "--spo2", export(tmp_path, datetime(2020, 1, 2, 0, 4)))
+    assert "ring.csv covers only 1 min" in caplog.text
 
 
 def test_analyze_scores_a_video_with_its_spo2_and_sounds_the_same_alarms(tmp_path):

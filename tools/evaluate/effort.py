@@ -69,5 +69,5 @@ def noise() -> None:
 
 
 def _score(path: Path, profile: Profile) -> Timeline:
-    effort, spo2, pulse, _ = read_recording(path, profile)
+    effort, spo2, pulse, *_ = read_recording(path, profile)
     return Timeline(score_recording(effort, Readings(spo2, pulse), profile, Rule()))

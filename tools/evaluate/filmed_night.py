@@ -27,7 +27,7 @@ def main() -> None:
     night, seconds = read_night(name), 60 * int(minutes)
     onsets = np.array([onset for onset, _ in night.reference])
     start = int(max(onsets, key=lambda t: np.sum((t <= onsets) & (onsets < t + seconds)))) - 60
-    effort, spo2, pulse, _ = night.recording
+    effort, spo2, pulse, *_ = night.recording
     effort = effort[start * TICK_HZ : (start + seconds) * TICK_HZ]
     readings = Readings(spo2, pulse, -start)
     belt = Timeline(score_recording(effort, readings, ADULT, Rule()))

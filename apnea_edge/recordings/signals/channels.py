@@ -1,8 +1,9 @@
 """The channels of an EDF or CSV file, each as times and values."""
 
-import re
+import logging
+from array import array
 from collections.abc import Callable, Sequence
-from datetime import datetime
+from functools import partial
 from pathlib import Path
 from typing import NamedTuple
 
@@ -10,24 +11,25 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ...errors import InputError
-from .clock import DAY_S, Clock, read_clock
-from .edf import clock_of, is_edf, open_edf
-from .table import Table, words
+from .clock import DAY_S, Clock
+from .edf import EdfFile, is_edf
+from .table import Numbers, Table
+from .times import MAX_DAYS, Times, time_columns, too_long, usual_step
 
-MAX_DAYS = 7
-TIME = re.compile(
-    r"(elapsed |clock |local )?(time|timestamp|time stamp|datetime|date time|elapsed|onset|start|t)"
-    r"( .*)?|seconds|secs?|s|ms|milliseconds"
-)
-UNITS_S = {"s|secs?|seconds": 1, "ms|msec|millis|milliseconds": 1e-3, "min|minutes": 60}
-UNIX_S = 5e8  # no recording is this long, so such a time counts from 1970
+log = logging.getLogger(__name__)
+
+FASTEST_HZ = 50_000
+GAP_S = 60  # a longer wait for a row is worth a warning
 
 Chooser = Callable[[Sequence[str]], Sequence[int]]
 
 
 class Channel(NamedTuple):
-    t: NDArray[np.float64]
-    values: NDArray[np.float64]
+    """It is read a stretch at a time, as a long and fast one would not fit in memory."""
+
+    step_s: float
+    end_s: float
+    between: Callable[[float, float], tuple[Numbers, Numbers]]  # two times to times and values
 
 
 class Channels(NamedTuple):
@@ -45,50 +47,17 @@ def read_channels(path: Path, choose: Chooser, wanted: str) -> Channels:
     return channels
 
 
-def time_columns(labels: Sequence[str]) -> list[int]:
-    """That of the time, and that of the date if it stands apart."""
-    names = [words(label) for label in labels]
-    times = [at for at, name in enumerate(names) if TIME.fullmatch(name)]
-    dates = [at for at, name in enumerate(names) if name in ("date", "day")]
-    return times[:1] + dates[:1]
-
-
-def read_times(
-    table: Table, columns: list[int], cells: list[list[str]], unit_s: float | None = None
-) -> tuple[NDArray[np.float64], Clock | None]:
-    if ":" not in cells[0][0]:
-        return _in_seconds(table, columns[0], table.numbers(cells[0], columns[0]), unit_s)
-    if len(cells) > 1 and ":" in cells[1][0]:  # a spreadsheet gave the dates a time of 00:00
-        cells[1] = [re.sub(r"T?\d\d?:\d\d.*", "", cell) for cell in cells[1]]
-    try:
-        t, clock = read_clock([" ".join(row) for row in zip(*cells, strict=True)])
-    except ValueError as error:
-        raise InputError(f"{table.path}: {error}") from None
-    return t, clock if clock.dates or clock.time_s else None
-
-
-def check_times(path: Path, t: NDArray[np.float64]) -> None:
-    if not np.isfinite(t).all():
-        raise InputError(f"{path}: row {np.isfinite(t).argmin() + 1} of the data has no time")
-    if (back := np.flatnonzero(np.diff(t) < 0)).size:
-        row, step = back[0] + 2, t[back[0]] - t[back[0] + 1]
-        raise InputError(f"{path}: time runs back by {step:g} s at row {row} of the data")
-    if np.abs(t).max() > MAX_DAYS * DAY_S:
-        raise InputError(f"{path} runs for more than {MAX_DAYS} days: are its times in seconds?")
-
-
 def _from_edf(path: Path, choose: Chooser) -> Channels:
-    with open_edf(path) as edf:
-        chosen = {}
-        for at in choose(edf.labels):
-            signal = edf.signals[at]
-            if not edf.is_continuous:
-                raise InputError(f"{path} has gaps between its records (EDF+D): export it whole")
-            if not 0 < edf.duration <= MAX_DAYS * DAY_S:
-                raise InputError(f"{path} must last from one record to {MAX_DAYS} days")
-            values = signal.data
-            chosen[at] = Channel(np.arange(len(values)) / signal.sampling_frequency, values)
-        return Channels(edf.labels, chosen, clock_of(edf))
+    edf, chosen = EdfFile(path), {}
+    for at in choose(edf.labels):
+        if not 0 < edf.duration_s <= MAX_DAYS * DAY_S:
+            raise InputError(f"{path} must last from one record to {MAX_DAYS} days")
+        if not 0 < (hz := edf.rate_hz(at)) <= FASTEST_HZ:
+            raise InputError(f"{path}: {edf.labels[at]!r} is at {hz:g} Hz, not up to {FASTEST_HZ}")
+        chosen[at] = Channel(1 / hz, edf.duration_s, partial(edf.samples, at))
+    if chosen and not edf.is_continuous():
+        raise InputError(f"{path} has gaps between its records (EDF+D): export it whole")
+    return Channels(edf.labels, chosen, edf.clock)
 
 
 def _from_csv(path: Path, choose: Chooser, wanted: str) -> Channels:
@@ -96,34 +65,55 @@ def _from_csv(path: Path, choose: Chooser, wanted: str) -> Channels:
         return bool(time_columns(labels) and choose(labels))
 
     table = Table(path, is_header, f"a time and {wanted}")
-    times, chosen = time_columns(table.labels), choose(table.labels)
-    if (numbers := table.plain_numbers()) is not None:
-        t, clock = _in_seconds(table, times[0], numbers[times[0]])
-        columns = [numbers[at] for at in chosen]
-    else:
-        cells = table.cells([*times, *chosen])
-        t, clock = read_times(table, times, cells[: len(times)])
-        columns = list(map(table.numbers, cells[len(times) :], chosen))
-    if t[-1] < t[0] and (np.diff(t) <= 0).all():  # newest first
-        t, columns = t[::-1], [column[::-1] for column in columns]
-    check_times(path, t)
-    if t[0] < 0:
-        t, clock = t - t[0], clock and clock._replace(time_s=clock.time_s + t[0])
-    channels = {at: Channel(t, column) for at, column in zip(chosen, columns, strict=True)}
+    timing = time_columns(table.labels)
+    # Seven digits are more than any sensor has, and take half the memory.
+    times, stores = Times(table, timing), {at: array("f") for at in choose(table.labels)}
+    for block in table.blocks([*timing, *stores]):
+        times.add(*block[: len(timing)])
+        for (at, store), cells in zip(stores.items(), block[len(timing) :], strict=True):
+            numbers = table.numbers(cells, at, first_row=len(store))
+            store.frombytes(np.where(abs(numbers) < 1e30, numbers, np.nan).astype("f").tobytes())
+    t, clock = times.finish()
+    order = slice(None, None, -1 if t[-1] < t[0] and (t[1:] <= t[:-1]).all() else 1)  # newest first
+    t = np.ascontiguousarray(t[order])
+    times.bridge(t, clock)
+    _check_steps(table, t, order)
+    if (start_s := t[0]) < 0:
+        t -= start_s
+        clock = clock and clock.plus(start_s)
+    if t[-1] > MAX_DAYS * DAY_S:
+        raise too_long(path)
+    _spread_within_seconds(path, t)
+    step_s, channels = usual_step(t), {}
+    for at, store in stores.items():
+        between = partial(_between, t, np.frombuffer(store, np.float32)[order])
+        channels[at] = Channel(step_s, t[-1] + step_s, between)
     return Channels(table.labels, channels, clock)
 
 
-def _in_seconds(
-    table: Table, column: int, t: NDArray[np.float64], unit_s: float | None = None
-) -> tuple[NDArray[np.float64], Clock | None]:
-    last_word = words(table.labels[column]).split()[-1]
-    unit_s = next((s for names, s in UNITS_S.items() if re.fullmatch(names, last_word)), unit_s)
-    if unit_s is None:
-        # No signal comes more than 4 s apart, so larger steps are milliseconds.
-        step = np.median(np.abs(np.diff(t))) if len(t) > 1 else 0
-        unit_s = 1e-3 if step > 4 else 1
-        t = t - t.min() if unit_s < 1 and t.min() * unit_s < UNIX_S else t
-    t = t * unit_s
-    if UNIX_S < t.min() < 10 * UNIX_S:
-        return t - t.min(), Clock.at(datetime.fromtimestamp(t.min()))
-    return t, None
+def _check_steps(table: Table, t: Numbers, order: slice) -> None:
+    steps, rows = np.diff(t, prepend=t[0]), range(len(t))[order]
+    if steps[at := int((steps < 0).argmax())] < 0:
+        raise InputError(f"{table.place(rows[at])}: time runs back by {-steps[at]:g} s")
+    if steps[at := int(steps.argmax())] > max(GAP_S, 2 * usual_step(t)):
+        count = (steps > GAP_S).sum()
+        others = f", the longest of {count}" if count > 1 else ""
+        words = "%s: it comes after a gap of %.0f s%s, which is not scored"
+        log.warning(words, table.place(rows[at]), steps[at], others)
+
+
+def _spread_within_seconds(path: Path, t: Numbers) -> None:
+    """In place, where many rows share each time because its fractions were not saved."""
+    if usual_step(t) != 1 or (t[1:] == t[:-1]).mean() < 0.4:
+        return
+    log.warning("%s has many rows to each second, so they are spread evenly over it", path)
+    firsts = np.flatnonzero(np.r_[True, t[1:] != t[:-1]]).tolist()
+    for first, stop in zip(firsts, [*firsts[1:], len(t)], strict=True):
+        t[first:stop] += np.arange(stop - first) / (stop - first)
+
+
+def _between(
+    t: Numbers, values: NDArray[np.float32], start_s: float, stop_s: float
+) -> tuple[Numbers, Numbers]:
+    rows = slice(*np.searchsorted(t, [start_s, stop_s]))
+    return t[rows], values[rows].astype(float)

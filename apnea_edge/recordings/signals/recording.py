@@ -12,26 +12,18 @@ import numpy as np
 from ..._signals import TICK_HZ, Floats
 from ...config import Profile
 from ...errors import InputError
-from .channels import Channel, read_channels
+from .belts import opposed_share
+from .channels import Channels, read_channels
 from .clock import Clock
+from .grids import each_second, each_tick
+from .labels import FLOW, MEASURED, PULSE, best, effort_channels, spo2_channel
 from .table import words
 
 log = logging.getLogger(__name__)
 
-SPO2 = r"\b(s[pa] ?[o0]2|osat|oxygen( level| saturation)?|o2 sat\w*|saturation)\b"
-PULSE = r"^(pulse( ?rate)?|pr|hr|heart ?rate|bpm)( bpm| min)?$"
-CHEST, ABDOMEN = r"\b(chest|thor\w*|tho|rib ?cage|rc)\b", r"\b(abd\w*|belly)\b"
-MEASURED = r"^measured$"  # in this project's exports: 0 where the chest was not seen
-FLOW = r"flow|nasal|therm|cannula|pressure"
-# The first of these that finds a channel is taken. Two belts are added up.
-EFFORT = (
-    [r"\b(rip ?)?sum\b"],
-    [CHEST, ABDOMEN],
-    [r"\b(effort|rip|belt|displacement|depth)\b"],
-    [rf"^(?!.*({FLOW}|rate))(resp|breath)"],
-)
-EFFORT_GAP_S = 1  # a shorter gap is bridged
 SLOWEST_OXIMETER_S = 10
+LOWEST_USUAL_SPO2 = 50  # a channel whose median is lower holds something else
+DOUBTFUL, REVERSED = 0.5, 0.7  # of the time, two belts are opposed
 
 
 class Recording(NamedTuple):
@@ -41,125 +33,124 @@ class Recording(NamedTuple):
     spo2: Floats  # one a second
     pulse: Floats
     clock: Clock | None
+    taken: dict[str, str]  # the labels of what was read as "effort", "SpO2" and "pulse"
 
 
 def read_recording(
-    path: Path, profile: Profile, effort_labels: Sequence[str] = (), spo2_label: str | None = None
+    path: Path,
+    profile: Profile,
+    effort_labels: Sequence[str] = (),
+    spo2_label: str | None = None,
+    with_oximetry: bool = True,
 ) -> Recording:
-    def efforts(labels: Sequence[str]) -> list[int]:
-        if effort_labels:
-            return _named(labels, effort_labels)
-        choices = (_first(labels, *patterns) for patterns in (*EFFORT, [FLOW]))
-        return next(filter(None, choices), [])
-
-    def spo2s(labels: Sequence[str]) -> list[int]:
-        return _named(labels, [spo2_label]) if spo2_label else _first(labels, SPO2)
-
     def choose(labels: Sequence[str]) -> list[int]:
-        effort, spo2 = efforts(labels), spo2s(labels)
+        effort, spo2 = effort_channels(labels, effort_labels), spo2_channel(labels, spo2_label)
         if (effort_labels and not effort) or (spo2_label and not spo2) or not effort + spo2:
             return []
-        return effort + spo2 + _first(labels, PULSE, MEASURED)
+        return effort + spo2 + best(labels, PULSE, MEASURED)
 
     named = " and ".join(map(repr, filter(None, [*effort_labels, spo2_label])))
     wanted = named or "an effort or SpO2 channel (name one with --effort-channel or --spo2-channel)"
-    labels, chosen, clock = read_channels(path, choose, wanted)
-    end_s = max(t[-1] + _step(t) for t, _ in chosen.values())
-    seconds = max(ceil(end_s - 0.01), 1)
-    for mask in _first(labels, MEASURED):
-        for at in efforts(labels):
-            t, values = chosen[at]
-            chosen[at] = Channel(t, np.where(np.interp(t, *chosen[mask]) < 0.5, np.nan, values))
-    belts = [_effort(path, chosen[at], profile, seconds) for at in efforts(labels)]
+    channels = read_channels(path, choose, wanted)
+    seconds, belts = _seconds(channels), effort_channels(channels.labels, effort_labels)
+    spo2, pulse, taken = np.full(seconds, np.nan), np.full(seconds, np.nan), dict[str, str]()
+    if with_oximetry:
+        spo2, pulse, taken = _oximetry(path, channels, spo2_label)
+        if "SpO2" in taken and np.isnan(spo2).all():
+            if not belts:
+                raise _no_spo2(path, taken)
+            log.warning("%s, so it is not used", _no_spo2(path, taken))
     if not belts:
         log.warning("%s has no effort channel, so only desaturations are scored", path)
-    elif not effort_labels and re.search(FLOW, words(label := labels[efforts(labels)[0]])):
+        return Recording(np.full(seconds * TICK_HZ, np.nan), spo2, pulse, channels.clock, taken)
+    if not effort_labels and re.search(FLOW, words(label := channels.labels[belts[0]])):
         log.warning("%s has no effort channel, so %r stands in for one", path, label)
-    effort = np.sum(belts, axis=0) if belts else np.full(seconds * TICK_HZ, np.nan)
-    spo2, pulse = (
-        _each_second(path, chosen[found[0]], seconds) if found else np.full(seconds, np.nan)
-        for found in (spo2s(labels), _first(labels, PULSE))
-    )
-    return Recording(effort, _valid_spo2(spo2), _valid_pulse(pulse), clock)
+    effort, formula = _effort(path, channels, belts, profile)
+    return Recording(effort, spo2, pulse, channels.clock, {"effort": formula} | taken)
 
 
 def read_oximetry(path: Path, spo2_label: str | None = None) -> Recording:
     def choose(labels: Sequence[str]) -> list[int]:
-        spo2 = _named(labels, [spo2_label]) if spo2_label else _first(labels, SPO2)
-        return spo2 and spo2 + _first(labels, PULSE)
+        spo2 = spo2_channel(labels, spo2_label)
+        return spo2 and spo2 + best(labels, PULSE)
 
-    _, chosen, clock = read_channels(path, choose, repr(spo2_label or "SpO2"))
-    seconds = max(ceil(t[-1] + _step(t) - 0.01) for t, _ in chosen.values()) or 1
-    spo2, *pulse = (_each_second(path, channel, seconds) for channel in chosen.values())
-    spo2 = _valid_spo2(spo2)
+    channels = read_channels(path, choose, repr(spo2_label or "SpO2"))
+    spo2, pulse, taken = _oximetry(path, channels, spo2_label)
     if np.isnan(spo2).all():
-        raise InputError(f"{path} holds no valid SpO2 reading")
-    pulses = _valid_pulse(pulse[0]) if pulse else np.full(seconds, np.nan)
-    return Recording(np.zeros(0), spo2, pulses, clock)
+        raise _no_spo2(path, taken)
+    return Recording(np.zeros(0), spo2, pulse, channels.clock, taken)
 
 
-def _first(labels: Sequence[str], *patterns: str) -> list[int]:
-    """The first label that each pattern finds."""
-    found = ([at for at, each in enumerate(labels) if re.search(p, words(each))] for p in patterns)
-    return list(dict.fromkeys(places[0] for places in found if places))
+def _seconds(channels: Channels) -> int:
+    return max(ceil(max(each.end_s for each in channels.chosen.values()) - 0.01), 1)
 
 
-def _named(labels: Sequence[str], names: Sequence[str]) -> list[int]:
-    known = [words(label) for label in labels]
-    places = [known.index(words(name)) for name in names if words(name) in known]
-    return places if len(places) == len(names) else []
+def _effort(
+    path: Path, channels: Channels, belts: list[int], profile: Profile
+) -> tuple[Floats, str]:
+    """The sum of the belts, and how it was made."""
+    effort: Floats = np.zeros(0)
+    formula = ""
+    measured = next((channels.chosen[at] for at in best(channels.labels, MEASURED)), None)
+    for at in belts:
+        channel, label = channels.chosen[at], repr(channels.labels[at])
+        if not channel.step_s:
+            raise InputError(f"{path}: its time never moves on")
+        if channel.step_s > 1.01 * (needed_s := profile.shortest_breath_s / 1.5):
+            raise InputError(
+                f"{path}: effort is sampled every {channel.step_s:g} s, but the {profile.name} "
+                f"profile needs it every {needed_s:.2g} s or sooner"
+            )
+        belt = each_tick(channel, _seconds(channels), measured)
+        if np.isnan(belt).all():
+            raise InputError(f"{path}: the effort channel {label} holds no values")
+        if not formula:
+            effort, formula = belt, label
+            continue
+        share = opposed_share(effort, belt, profile)
+        if share > DOUBTFUL:
+            verdict = "is taken to be reversed" if share > REVERSED else "may be reversed"
+            text = "%s: %s moves against %s for %.0f%% of the time, so it %s"
+            log.warning(text, path, label, formula, 100 * share, verdict)
+        (np.subtract if share > REVERSED else np.add)(effort, belt, out=effort)
+        formula += f" {'-' if share > REVERSED else '+'} {label}"
+    return effort, formula
 
 
-def _step(t: Floats) -> float:
-    steps = np.diff(t[:10_000])
-    return float(np.median(steps[steps > 0])) if steps.any() else 0
+def _oximetry(
+    path: Path, channels: Channels, spo2_label: str | None
+) -> tuple[Floats, Floats, dict[str, str]]:
+    labels, seconds, taken = channels.labels, _seconds(channels), {}
+    found = {"SpO2": spo2_channel(labels, spo2_label), "pulse": best(labels, PULSE)}
+    rows: dict[str, Floats] = {name: np.full(seconds, np.nan) for name in found}
+    for name, places in found.items():
+        for at in places:
+            if (step_s := channels.chosen[at].step_s) > SLOWEST_OXIMETER_S:
+                cause = "have its times lost seconds?"
+                raise InputError(f"{path}: readings are {step_s:g} s apart: {cause}")
+            rows[name], taken[name] = each_second(channels.chosen[at], seconds), repr(labels[at])
+    spo2 = _valid_spo2(rows["SpO2"])
+    if 0 < (share := np.isfinite(spo2).mean()) < 0.5:
+        log.warning("%s: SpO2 is valid for only %.0f%% of the time", path, 100 * share)
+    pulse = _valid_pulse(rows["pulse"])
+    if "pulse" in taken and np.isnan(pulse).all() and share:
+        log.warning("%s holds no valid pulse under %s", path, taken["pulse"])
+    return spo2, pulse, taken
 
 
-def _effort(path: Path, channel: Channel, profile: Profile, seconds: int) -> Floats:
-    step_s, needed_s = _step(channel.t), profile.shortest_breath_s / 1.5
-    if not 0 < step_s <= 1.01 * needed_s:
-        raise InputError(
-            f"{path}: effort is sampled every {step_s:g} s, but the {profile.name} profile "
-            f"needs it every {needed_s:.2g} s or sooner"
-        )
-    valid = np.abs(channel.values) < 1e30
-    t, values = channel if valid.all() else (channel.t[valid], channel.values[valid])
-    if len(t) < 2:
-        raise InputError(f"{path}: the effort channel holds no values")
-    ticks = np.arange(seconds * TICK_HZ) / TICK_HZ
-    effort = _means_around(ticks, t, values - values[0])
-    after = np.searchsorted(t, ticks, side="right").clip(1, len(t) - 1)
-    bridged = t[after] - t[after - 1] <= max(EFFORT_GAP_S, 1.5 * step_s)
-    inside = (t[0] - 0.4 / TICK_HZ <= ticks) & (ticks <= t[-1])
-    return np.where(bridged & inside, effort, np.nan)
-
-
-def _means_around(ticks: Floats, t: Floats, values: Floats) -> Floats:
-    """Each tick is the mean over its own tenth of a second, which keeps hum from aliasing."""
-    areas = np.r_[0, np.cumsum(np.diff(t) * (values[1:] + values[:-1]) / 2)]
-    edges = np.clip(np.r_[ticks, ticks[-1] + 1 / TICK_HZ] - 0.5 / TICK_HZ, t[0], t[-1])
-    last = np.searchsorted(t, edges, side="right") - 1
-    rest = (edges - t[last]) * (values[last] + np.interp(edges, t, values)) / 2
-    means: Floats = np.diff(areas[last] + rest) / np.diff(edges).clip(1e-9)
-    return means
-
-
-def _each_second(path: Path, channel: Channel, seconds: int) -> Floats:
-    """Each reading holds until the next is due."""
-    t, values = channel
-    if (step_s := _step(t)) > SLOWEST_OXIMETER_S:
-        raise InputError(f"{path}: readings are {step_s:g} s apart: have its times lost seconds?")
-    now = np.arange(seconds) + 0.001
-    latest = np.searchsorted(t, now, side="right") - 1
-    fresh = (latest >= 0) & (now - t[latest] < 1.5 * max(step_s, 1))
-    return np.where(fresh, values[latest], np.nan)
+def _no_spo2(path: Path, taken: dict[str, str]) -> InputError:
+    return InputError(f"{path} holds no valid SpO2 reading under {taken['SpO2']}")
 
 
 def _valid_spo2(spo2: Floats) -> Floats:
-    if (spo2 > 0.5).any() and not ((spo2 > 1.001) & (spo2 <= 100)).any():  # fractions
+    spo2 = np.where((spo2 > 0) & (spo2 < 101), spo2, np.nan)
+    if ((spo2 > 0.5) & (spo2 < 0.999)).any() and not (spo2 > 1.001).any():  # fractions
         spo2 = 100 * spo2
     spo2 = spo2.round(1)
-    return np.where((spo2 >= 1) & (spo2 <= 100), spo2, np.nan)
+    valid = (spo2 >= 1) & (spo2 <= 100)
+    return np.where(
+        valid & ((spo2[valid] >= LOWEST_USUAL_SPO2).sum() > valid.sum() / 2), spo2, np.nan
+    )
 
 
 def _valid_pulse(pulse: Floats) -> Floats:

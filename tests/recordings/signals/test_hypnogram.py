@@ -27,6 +27,14 @@ def test_csv_stages_in_their_usual_spellings(tmp_path, text):
     assert epochs(path) == EXPECTED
 
 
+@pytest.mark.parametrize("first", [0, 1])
+def test_numbered_epochs_last_30_s(tmp_path, caplog, first):
+    rows = [f"{at},{stage},0.9" for at, stage in enumerate(["W", "N1", "N3", "ART", "R"], first)]
+    (path := tmp_path / "stages.csv").write_text("\n".join(["epoch,Stage,Confidence", *rows]))
+    assert epochs(path) == EXPECTED
+    assert "each is taken to last 30 s" in caplog.text
+
+
 def test_edf_stages_among_other_annotations(tmp_path):
     notes = [(0, 30, "Sleep stage W"), (30, 60, "Sleep stage 4"), (33, 0, "Lights off")]
     notes += [(90, 30, "Sleep stage ?"), (120, 30, "Sleep stage R"), (125, 12, "Hypopnea")]
@@ -43,6 +51,8 @@ def test_edf_stages_among_other_annotations(tmp_path):
         ("0,0\n30,2\n60,4", "deep sleep or REM"),
         ("0,W\n30,W", "no stage of sleep"),
         ("0,W\n,N2", "has no time"),
+        ("soon,W\n" + "".join(f"{30 * at},N2\n" for at in range(1, 120)), "line 2: 'soon'"),
+        ("0,Dozing\n" + "".join(f"{30 * at},N2\n" for at in range(1, 120)), "line 2: 'Dozing'"),
     ],
 )
 def test_doubtful_stages_are_refused(tmp_path, rows, cause):

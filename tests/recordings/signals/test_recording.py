@@ -40,12 +40,15 @@ def save(tmp_path):
         "sep=;\n" + PLAIN.replace(",", " ; "),
         PLAIN.replace("\n", ",\n\n,,,\n"),
         PLAIN.replace("97.5", '"97,5"').replace("96.0", "96 %"),
+        PLAIN.replace("1.0,", "1.0 s,").replace("131", "131 bpm"),
+        PLAIN.replace("97.5", "\uff19\uff17\uff0e\uff15"),
+        f"```\n{PLAIN}```\n",
         PLAIN.replace("time_s,spo2,pulse", "Time (s),SpO₂ (%),Pulse Rate (bpm)"),
         "\n".join([PLAIN.splitlines()[0], *PLAIN.splitlines()[:0:-1]]),
     ],
 )
 def test_a_file_reads_the_same_however_it_was_saved(save, saved):
-    _, spo2, pulse, clock = read_oximetry(save(saved))
+    _, spo2, pulse, clock, _ = read_oximetry(save(saved))
     assert_array_equal([spo2, pulse], [SPO2, PULSE])
     assert clock is None
 
@@ -68,7 +71,7 @@ def test_a_file_reads_the_same_however_it_was_saved(save, saved):
 def test_clock_times_run_on_through_midnight(save, header, spelling):
     rows = [f"{EVE + timedelta(seconds=4 * row):{spelling}},{90 + row},80,0" for row in range(3)]
     path = save("\n".join([f"{header},Oxygen Level,Pulse Rate,O2 Reminder", *rows]))
-    _, spo2, _, clock = read_oximetry(path)
+    _, spo2, _, clock, _ = read_oximetry(path)
     assert spo2.tolist() == [90] * 4 + [91] * 4 + [92] * 4
     assert clock.since(Clock.at(EVE - timedelta(minutes=5))) == 300
 
@@ -89,9 +92,25 @@ def test_a_reading_does_not_outlast_a_gap(save):
     assert_array_equal(spo2, [97, 96, 95, 95, *[np.nan] * 4, 90])
 
 
-def test_thousands_are_not_taken_for_decimals(save):
-    spo2 = read_oximetry(save('time_s,spo2\n998,97\n999,96\n"1,000",95')).spo2
-    assert spo2[998:].tolist() == [97, 96, 95]
+@pytest.mark.parametrize(
+    "text",
+    [
+        'time_s,spo2\n998,97\n999,96\n"1,000",95',
+        "time_s;spo2\n998;97\n999;96\n1.000;95",
+        "time_s;spo2\n998.000;97.000\n999.000;96.000\n1000.000;95.000",
+    ],
+)
+def test_thousands_are_told_from_decimals(save, text):
+    assert read_oximetry(save(text)).spo2[998:].tolist() == [97, 96, 95]
+
+
+def test_a_point_beside_a_whole_100_percent_is_a_decimal_one(save):
+    assert read_oximetry(save("time_s;spo2\n0;100\n1;97.125")).spo2.tolist() == [100, 97.1]
+
+
+def test_a_pulse_that_cannot_be_used_is_warned_of(save, caplog):
+    read_oximetry(save("time_s,spo2,pulse\n0,97,\n1,97,0"))
+    assert "no valid pulse under 'pulse'" in caplog.text
 
 
 @pytest.mark.parametrize(
@@ -105,18 +124,23 @@ def test_thousands_are_not_taken_for_decimals(save):
         ("time_s,spo2\n0,97\n1,low", "'low' under 'spo2' is no number"),
         ("time_s,spo2\n#DIV/0!,97\n1,97", "is no number"),
         ("time_s,spo2\n0,97,5\n1,96,5", "line 2: 3 values under 2 headings"),
-        ("time_s,spo2\n0,97\n5,97\n2,97", "runs back by 3 s at row 3"),
-        ("time_s,spo2\n0,97\n,97", "row 2 of the data has no time"),
+        ("time_s,spo2\n0,97\n5,97\n2,97", "line 4: time runs back by 3 s"),
+        ("time_s,spo2\n0,97\n,97", "line 3: it has no time"),
         ("time_s,spo2\n0,97\n1e300,97", "more than 7 days"),
         ("time_s,spo2\n0,0\n1,127", "no valid SpO2"),
         ("Time,SpO2\n22:20,97\n22:20,97\n22:21,97", "lost seconds"),
         ("Time,SpO2\n22:20:01,97\nsoon,97", "'soon' is no time of day"),
-        ("Time,SpO2\n22:20:01 Mai 45 2020,97", "cannot read the dates"),
+        ("Time,SpO2\n22:20:01 Mai 45 2020,97", "line 2: cannot read the date"),
     ],
 )
 def test_a_bad_file_is_refused_with_its_cause(save, content, cause):
     with pytest.raises(InputError, match=cause):
         read_oximetry(save(content))
+
+
+def test_effort_at_one_moment_is_refused(save):
+    with pytest.raises(InputError, match="never moves on"):
+        read_recording(save("time_s,effort\n21,0.5\n"), ADULT)
 
 
 def test_uneven_milliseconds_are_put_on_the_grid_and_a_gap_stays_one(save):
@@ -157,7 +181,7 @@ def edf(path, hz=25, **channels):
 )
 def test_edf_channels_are_found_by_their_usual_labels_or_by_name(tmp_path, channels, named, depth):
     path = edf(tmp_path / "night.rec", SaO2=96, HR=61, **channels)
-    effort, spo2, pulse, clock = read_recording(path, ADULT, named)
+    effort, spo2, pulse, clock, _ = read_recording(path, ADULT, named)
     assert np.nanmax(effort) == pytest.approx(depth, rel=0.01)
     assert (set(spo2), set(pulse), clock) == ({96}, {61}, Clock.at(EVE))
 
