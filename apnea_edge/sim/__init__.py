@@ -2,5 +2,6 @@
 
 from .crib import Crib
 from .scenarios import SCENARIOS
+from .script import Script
 
-__all__ = ["SCENARIOS", "Crib"]
+__all__ = ["SCENARIOS", "Crib", "Script"]

@@ -3,6 +3,8 @@
 from collections.abc import Callable, Iterator, Sequence
 from fractions import Fraction
 from functools import partial
+from hashlib import sha256
+from inspect import getclosurevars
 from pathlib import Path
 from typing import Self
 
@@ -13,7 +15,9 @@ from numpy.random import Generator
 
 from .._signals import Frame
 from . import drawing, faults, props
-from .drawing import Image
+from .camera import Camera, Codec
+from .drawing import Image, Sprite
+from .parent import Parent
 from .script import Script
 from .sleeper import Pose, Sleeper
 
@@ -23,7 +27,7 @@ class Crib(Script):
 
     The seed picks the cloth, the pose and the place. `motion_px` is trough to peak, where the
     blanket moves most. A `background` replaces the drawn room, and with `drawn=False` it is
-    itself what breathes, at `pose`.
+    itself what breathes, at `pose`. A `cutout` replaces the drawn infant: see `Sleeper`.
     """
 
     def __init__(
@@ -41,12 +45,18 @@ class Crib(Script):
         background: Image | None = None,
         pose: Pose | None = None,
         drawn: bool = True,
+        cutout: Sprite | None = None,
     ) -> None:
         super().__init__(seed, rate_bpm, jitter)
         self.seed, self.size, self.fps, self.noise, self.light = seed, size, fps, noise, light
         self.pose = pose or self._random_pose()
         self._background = background
-        self._sleeper = partial(Sleeper, motion_px=motion_px, contrast=contrast, drawn=drawn)
+        self.motion_px = motion_px
+        self._look = partial(Sleeper, contrast=contrast, drawn=drawn, cutout=cutout)
+        self.camera: Camera | None = None
+        self._twin: tuple[Script, Pose] | None = None
+        # Each is made at its time, for the place where the infant then lies.
+        self._visits: list[tuple[float, Callable[[props.Point], props.Effect]]] = []
         self._props: list[props.Effect] = []
         self._optics: list[props.Effect] = []
         self._stream: list[Callable[[Iterator[Frame]], Iterator[Frame]]] = []
@@ -70,6 +80,56 @@ class Crib(Script):
 
     def with_backdrop(self, clip: Sequence[Image], fps: float) -> Self:
         return self._with(self._props, props.backdrop(self.size, clip, fps))
+
+    def with_inset(
+        self, clip: Sequence[Image], fps: float, box: props.Box, skip_s: float = 0
+    ) -> Self:
+        return self._with(self._props, props.inset(clip, fps, box, skip_s))
+
+    def with_parent(self, start: float, end: float) -> Self:
+        """A parent bends over the infant and hides most of the picture."""
+        self._visits.append(
+            (start, lambda on: Parent(self._dice(10, start), self.size, on, start, end).paint)
+        )
+        return self
+
+    def with_soothing(self, start: float, end: float, pats: bool = True) -> Self:
+        """A hand comes, pats the chest or rests on it, and goes."""
+
+        def hand(on: props.Point) -> props.Effect:
+            return props.hand(self._dice(11, start), self.size, on, start, 1.2, pats, end)
+
+        self._visits.append((start, hand))
+        return self
+
+    def is_soothed(self, seconds: float, pats: bool = True) -> Self:
+        return self.with_soothing(self.duration, self.duration + seconds, pats).breathes(seconds)
+
+    def with_twin(self, twin: Script) -> Self:
+        """A second infant, with a script of its own. The two lie side by side."""
+        random, (width, height) = self._dice(12), self.size
+        length = min(0.7 * height, 0.5 * width)
+        self.pose, beside = (
+            Pose(x * width, height / 2, length, np.pi / 2 + random.uniform(-0.2, 0.2))
+            for x in random.permutation([0.29, 0.71])
+        )
+        self._twin = twin, beside
+        return self
+
+    def with_darkness(self, start: float, end: float) -> Self:
+        return self._with(self._optics, faults.darkness(start, end))
+
+    def breathes_in_the_dark(self, seconds: float, moved: bool = False) -> Self:
+        self.with_darkness(self.duration, self.duration + seconds).breathes(seconds / 2)
+        return (self.is_moved() if moved else self).breathes(seconds / 2)
+
+    def with_jolt(self, at: float, px: float = 6) -> Self:
+        return self._with(self._optics, faults.jolt(self._dice(13, at), at, px))
+
+    def with_gap(self, start: float, end: float) -> Self:
+        """No frames come in this time."""
+        self._stream.append(lambda frames: (f for f in frames if not start <= f.t < end))
+        return self
 
     def with_hunting(self, hz: float = 0.4, depth: float = 0.12, stepped: bool = False) -> Self:
         return self._with(self._optics, faults.hunting(hz, depth, stepped))
@@ -103,9 +163,27 @@ class Crib(Script):
         )
         return self
 
+    def through_camera(self, codec: Codec = "h264", kbps: int = 256, keyframe_s: float = 2) -> Self:
+        """Filmed by a network camera, with its denoiser, its clock and its encoder."""
+        self.camera = Camera(codec, kbps, keyframe_s, self.fps)
+        return self
+
+    def pattern(self, chest: float = 1, abdomen: float = 1) -> Image:
+        """How these efforts change the picture, where the infant first lies."""
+        sleeper = self._sleeper(self, random := self._dice(8), self._room(random), self.pose)
+        return np.asarray(self.light * (sleeper.swollen(chest, abdomen) - sleeper.swollen(0, 0)))
+
+    def pose_at(self, t: float) -> Pose:
+        """Where the infant lies, or last lay. After a roll, it is only near the truth."""
+        sleeper = self._sleeper(self, random := self._dice(8), self._room(random), self.pose)
+        sleeper.picture(t)
+        return sleeper.pose
+
     def frames(self) -> Iterator[Frame]:
         """The same frames on every call."""
         frames = self._film()
+        if self.camera:
+            frames = self.camera.stream(frames, self._fingerprint)
         for fault in self._stream:
             frames = fault(frames)
         return frames
@@ -127,8 +205,8 @@ class Crib(Script):
         effects.append(effect)
         return self
 
-    def _dice(self, purpose: int) -> Generator:
-        return np.random.default_rng([self.seed, purpose])
+    def _dice(self, purpose: int, *times: float) -> Generator:
+        return np.random.default_rng([self.seed, purpose, *(round(abs(100 * t)) for t in times)])
 
     def _random_pose(self) -> Pose:
         random, (width, height) = self._dice(7), self.size
@@ -136,21 +214,45 @@ class Crib(Script):
         length = random.uniform(0.4, 0.56) * min(width, 1.6 * height)
         return Pose(x, y, length, random.uniform(-0.6, 0.6) + np.pi * random.integers(2))
 
-    def _film(self) -> Iterator[Frame]:
-        random, (width, height) = self._dice(8), self.size
+    def _sleeper(self, script: Script, random: Generator, room: Image, pose: Pose) -> Sleeper:
+        return self._look(script, random, room, pose, motion_px=self.motion_px)
+
+    def _room(self, random: Generator) -> Image:
         if self._background is None:
-            room = drawing.room(random, width, height)
-        else:
-            room = cv2.resize(self._background, self.size, interpolation=cv2.INTER_AREA)
-        sleeper = self._sleeper(self, random, room.astype(np.float32), self.pose)
+            return drawing.room(random, *self.size)
+        room = cv2.resize(self._background, self.size, interpolation=cv2.INTER_AREA)
+        return room.astype(np.float32)
+
+    def _fingerprint(self) -> bytes:
+        """Tells scenes apart, at a small part of the cost of filming them."""
+        digest = sha256(self.efforts().tobytes() + repr(self.acts).encode())
+        # A brief effect could fall between the sampled frames, so its numbers count too.
+        makers: list[Callable[..., object]] = [make for _, make in self._visits]
+        for effect in [*self._props, *self._optics, *makers]:
+            given = getclosurevars(effect).nonlocals.values()
+            digest.update(repr([each for each in given if isinstance(each, int | float)]).encode())
+        for t, pixels, _ in self._film(every=round(2 * self.fps) + 1):
+            digest.update(repr(t).encode() + pixels.tobytes())
+        return digest.digest()
+
+    def _film(self, every: int = 1) -> Iterator[Frame]:
+        random, (width, height) = self._dice(8), self.size
+        room = self._room(random)
+        sleeper = self._sleeper(self, random, room, self.pose)
+        twin = self._twin and self._sleeper(self._twin[0], self._dice(14), room, self._twin[1])
+        visits, visitors = sorted(self._visits, key=lambda visit: visit[0]), []
         # Fresh noise for each frame would cost more than all the rest.
         grain = self.noise * random.standard_normal(width * height + 2**20, np.float32)
-        for index in range(round(self.duration * self.fps)):
+        for index in range(0, round(self.duration * self.fps), every):
             t = (index + self._unevenness * random.random()) / self.fps
             if random.random() < self._dropped:
                 continue
             canvas = sleeper.picture(t)
-            for effect in self._props + self._optics:
+            if twin:
+                canvas += twin.picture(t) - room
+            while visits and visits[0][0] <= t:
+                visitors.append(visits.pop(0)[1](sleeper.pose[:2]))
+            for effect in self._props + visitors + self._optics:
                 effect(canvas, t)
             speckle = grain[random.integers(2**20) :][: canvas.size].reshape(canvas.shape)
             yield Frame(t, cv2.addWeighted(canvas, self.light, speckle, 1, 0, dtype=cv2.CV_8U))

@@ -22,9 +22,11 @@ class Sprite(NamedTuple):
         right, bottom = np.maximum(corners.max(axis=1) + 2, 0).astype(int)
         view = canvas[top:bottom, left:right]
         if view.size:
-            local = placing - [[0, 0, left], [0, 0, top]]
-            grey = cv2.warpAffine(self.grey, local, view.shape[::-1], borderMode=cv2.BORDER_REFLECT)
-            view += cv2.warpAffine(self.alpha, local, view.shape[::-1]) * (grey - view)
+            local, size = placing - [[0, 0, left], [0, 0, top]], view.shape[::-1]
+            grey: Image = cv2.warpAffine(self.grey, local, size, borderMode=cv2.BORDER_REPLICATE)
+            grey -= view
+            grey *= cv2.warpAffine(self.alpha, local, size)
+            view += grey
 
 
 def shifted(x: float, y: float) -> Image:

@@ -56,6 +56,33 @@ def shake(random: Generator, hz: float, px: float, start: float) -> Effect:
     return move
 
 
+def jolt(random: Generator, at: float, px: float) -> Effect:
+    """One knock: the mount rings for about a second, and comes to rest a little aside."""
+    heading = random.uniform(0, 2 * np.pi)
+
+    def move(canvas: Image, t: float) -> None:
+        if t >= at:
+            aside = px * (0.3 + 0.7 * np.exp(-5 * (t - at)) * np.cos(20 * (t - at)))
+            # It lasts for the rest of the night, and this is cheaper than a general warp.
+            edge, (height, width) = int(abs(px)) + 2, canvas.shape
+            padded = cv2.copyMakeBorder(canvas, edge, edge, edge, edge, cv2.BORDER_REFLECT)
+            x = edge + (width - 1) / 2 - aside * np.cos(heading)
+            y = edge + (height - 1) / 2 - aside * np.sin(heading)
+            cv2.getRectSubPix(padded, (width, height), (x, y), canvas)
+
+    return move
+
+
+def darkness(start: float, end: float) -> Effect:
+    """The lamp is out, and the sensor sees its own black level."""
+
+    def darken(canvas: Image, t: float) -> None:
+        if start <= t < end:
+            canvas[:] = 8 + 0.01 * canvas
+
+    return darken
+
+
 def cover(start: float, end: float) -> Effect:
     def darken(canvas: Image, t: float) -> None:
         if start <= t < end:

@@ -11,6 +11,7 @@ from .drawing import Image
 
 Effect = Callable[[Image, float], None]  # changes the picture at a time, in place
 Point = tuple[float, float]
+Box = tuple[int, int, int, int]  # left, top, width and height, in pixels
 
 
 def _swing(t: float, hz: float, start: float) -> float:
@@ -75,7 +76,13 @@ def visitor(
 
 
 def hand(
-    random: Generator, size: tuple[int, int], on: Point, start: float, reach_s: float, pats: bool
+    random: Generator,
+    size: tuple[int, int],
+    on: Point,
+    start: float,
+    reach_s: float,
+    pats: bool,
+    end: float = np.inf,
 ) -> Effect:
     """An arm comes in from any side. Its hand pats, or lies there as its owner breathes."""
     length, thickness = max(size), round(max(size) * random.uniform(0.08, 0.12))
@@ -86,11 +93,11 @@ def hand(
     px = thickness * (0.35 if pats else 0.03)
 
     def paint(canvas: Image, t: float) -> None:
-        if t > start:
+        if start < t < end:
             swing = px * _swing(t, hz, start + reach_s)
             # The arm turns at the elbow, so its far end hardly moves.
             bent = cv2.getRotationMatrix2D((to_edge, thickness / 2), np.degrees(swing / to_edge), 1)
-            to_go = to_edge * max(1 - (t - start) / reach_s, 0)
+            to_go = to_edge * max(1 - min(t - start, end - t) / reach_s, 0)
             bent[:, 2] += np.array([to_go - thickness, -thickness / 2])
             placing = np.array([outward, [-outward[1], outward[0]]]).T @ bent
             sprite.paint(canvas, placing + np.column_stack([np.zeros((2, 2)), on]))
@@ -107,6 +114,23 @@ def backdrop(size: tuple[int, int], clip: Sequence[Image], fps: float) -> Effect
 
     def paint(canvas: Image, t: float) -> None:
         canvas[:, : size[0] // 5] = loop[int(t * fps) % len(loop)]
+
+    return paint
+
+
+def inset(clip: Sequence[Image], fps: float, box: Box, skip_s: float) -> Effect:
+    """A clip that plays to and fro in a box. Its frames are blended, so any speed is smooth."""
+    left, top, width, height = box
+    last = len(clip) - 1
+
+    def paint(canvas: Image, t: float) -> None:
+        at = last - abs((t + skip_s) * fps % (2 * last) - last)
+        index = min(int(at), last - 1)
+        late = at - index
+        blend = cv2.addWeighted(clip[index], 1 - late, clip[index + 1], late, 0, dtype=cv2.CV_32F)
+        how = cv2.INTER_AREA if width < blend.shape[1] else cv2.INTER_LINEAR
+        view = canvas[top : top + height, left : left + width]
+        view[:] = cv2.resize(blend, (width, height), interpolation=how)
 
     return paint
 

@@ -6,11 +6,12 @@ import cv2
 import numpy as np
 from numpy.random import Generator
 
-from . import drawing
+from . import drawing, parent
 from .drawing import Image
 from .script import WAVE_HZ, Act, Script
 
 CHEST, ABDOMEN, FEET = -0.09, 0.1, 0.34  # along the body, in lengths from its middle
+CUTOUT_SPAN = 1.5  # the side of a cutout, in lengths of its infant
 
 
 class Pose(NamedTuple):
@@ -19,8 +20,20 @@ class Pose(NamedTuple):
     length: float
     angle: float  # radians from head-left
 
+    def placing(self, sprite: drawing.Sprite) -> Image:
+        """The affine map that lays a sprite's middle here, at this angle."""
+        height, length = sprite.grey.shape
+        placing = cv2.getRotationMatrix2D((length / 2, height / 2), -np.degrees(self.angle), 1)
+        placing[:, 2] += self.x - length / 2, self.y - height / 2
+        return placing
+
+    def shifted(self, by: Image) -> "Pose":
+        return self._replace(x=self.x + by[0], y=self.y + by[1])
+
 
 class Sleeper:
+    """A `cutout` is a square with a real infant on it: torso in the middle, head to the left."""
+
     def __init__(
         self,
         script: Script,
@@ -31,57 +44,96 @@ class Sleeper:
         motion_px: float,
         contrast: float,
         drawn: bool,
+        cutout: drawing.Sprite | None = None,
     ) -> None:
         self.pose, self._room, self._random, self._drawn = pose, room, random, drawn
         self._efforts, self._acts = script.efforts(), list(script.acts)
         self._motion_px, self._contrast = motion_px, contrast
+        self._cutout = cutout
         self._sprite = self._new_sprite()
         self._adult = drawing.adult(random, room.shape[1] // 2, room.shape[0])
         self._lean = random.uniform(-0.6, 0.6)  # the camera's slant sets which way a chest rises
         self._next: tuple[Pose, drawing.Sprite] | None = None
         self._present = True
+        self._begun: Act | None = None
+        self._cover: drawing.Sprite | None = None
+        self._covered = False
+        self._warped: tuple[object, Image] | None = None  # the latest efforts, and the body at them
+        # Dice of its own, so that the family's doings are the same at any frame rate.
+        self._family = random.spawn(1)[0]
         self._settle()
 
     def picture(self, t: float) -> Image:
         """The scene at `t`, which must not go back."""
-        while self._acts and self._acts[0].end <= t:
+        while self._acts and self._acts[0].start <= t:
+            act = self._acts[0]
+            if act is not self._begun:
+                self._begin(act)
+            if t < act.end:
+                return self._acting(act, t)
             self._finish(self._acts.pop(0))
-        act = self._acts[0] if self._acts and self._acts[0].start <= t else None
-        if act and act.name != "kick":
-            return self._rolling(act.progress(t)) if act.name == "roll" else self._carried(act, t)
+        return self._breathing(t)
+
+    def swollen(self, chest: float, abdomen: float, kick: float = 0) -> Image:
+        """The scene with the sleeper at these efforts."""
         canvas = self._resting.copy()
         if self._present:
-            at = min(t * WAVE_HZ, self._efforts.shape[1] - 1.001)
-            chest, abdomen = self._efforts[:, int(at) : int(at) + 2] @ [1 - at % 1, at % 1]
-            where = self._grid - float(chest) * self._chest - float(abdomen) * self._abdomen
-            if act:
-                thrust = np.sin(9 * (t - act.start)) * np.sin(np.pi * act.progress(t)) ** 0.5
-                where -= float(thrust) * self._kick
-            canvas[self._body] = cv2.remap(
-                self._resting, where[0], where[1], cv2.INTER_LINEAR, borderMode=cv2.BORDER_REFLECT
-            )
+            efforts = np.float32(chest), np.float32(abdomen), kick
+            if self._warped is None or self._warped[0] != efforts:  # a pause is warped only once
+                self._warped = efforts, self._warp(chest, abdomen, kick)
+            canvas[self._body] = self._warped[1]
         return canvas
 
+    def _warp(self, chest: float, abdomen: float, kick: float) -> Image:
+        where = self._grid - chest * self._chest
+        where -= abdomen * self._abdomen
+        if kick:
+            where -= kick * self._kick
+        return cv2.remap(
+            self._resting, where[0], where[1], cv2.INTER_LINEAR, borderMode=cv2.BORDER_REFLECT
+        )
+
+    def _breathing(self, t: float, kick: float = 0) -> Image:
+        at = min(t * WAVE_HZ, self._efforts.shape[1] - 1.001)
+        chest, abdomen = self._efforts[:, int(at) : int(at) + 2] @ [1 - at % 1, at % 1]
+        return self.swollen(float(chest), float(abdomen), kick)
+
+    def _acting(self, act: Act, t: float) -> Image:
+        match act.name:
+            case "kick":
+                thrust = np.sin(9 * (t - act.start)) * np.sin(np.pi * act.progress(t)) ** 0.5
+                return self._breathing(t, float(thrust))
+            case "roll":
+                return self._rolling(act.progress(t))
+            case "lift" | "put_back":
+                return self._carried(act, t)
+            case "cover" | "uncover":
+                return self._covering(act, t)
+        return self._in_arms(act, t)
+
     def _new_sprite(self) -> drawing.Sprite:
+        if self._cutout:
+            side = round(CUTOUT_SPAN * self.pose.length)
+            return drawing.Sprite(*(cv2.resize(plane, (side, side)) for plane in self._cutout))
         return drawing.infant(self._random, round(self.pose.length), self._contrast)
 
     def _lying(self, pose: Pose, sprite: drawing.Sprite) -> Image:
         canvas = self._room.copy()
         if self._drawn:
-            height, length = sprite.grey.shape
-            placing = cv2.getRotationMatrix2D((length / 2, height / 2), -np.degrees(pose.angle), 1)
-            placing[:, 2] += pose.x - length / 2, pose.y - height / 2
-            sprite.paint(canvas, placing)
+            sprite.paint(canvas, pose.placing(sprite))
+        if self._cover and self._covered:
+            self._cover.paint(canvas, pose.placing(self._cover))
         return canvas
 
     def _settle(self) -> None:
         x, y, length, angle = self.pose
-        self._resting = self._lying(self.pose, self._sprite) if self._present else self._room
+        self._warped = None
+        self._resting: Image = self._lying(self.pose, self._sprite) if self._present else self._room
         axis = np.array([np.cos(angle), np.sin(angle)])
         reach = length * (0.3 + 0.25 * abs(axis))
         left, top = np.maximum([x, y] - reach, 0).astype(int)
         right, bottom = np.minimum(reach + np.array([x, y]), self._room.shape[::-1]).astype(int)
-        self._body = np.s_[top:bottom, left:right]
+        self._body: tuple[slice, slice] = np.s_[top:bottom, left:right]
         self._grid = np.mgrid[self._body][::-1].astype(np.float32)
         rise = np.array([np.sin(self._lean), -np.cos(self._lean)])[:, None, None]
 
@@ -92,6 +144,12 @@ class Sleeper:
             return np.asarray(dome * (rise + 0.8 * offset), np.float32)
 
         chest, abdomen = swell(CHEST, 0.23), swell(ABDOMEN, 0.25)
+        if self._cutout and self._present and not self._covered:
+            # No blanket joins a real infant to its bed, so the bed must lie still.
+            body = np.zeros_like(self._room)
+            alpha = self._sprite.alpha
+            drawing.Sprite(np.ones_like(alpha), alpha).paint(body, self.pose.placing(self._sprite))
+            chest, abdomen = chest * body[self._body], abdomen * body[self._body]
         scale = self._motion_px / float(np.linalg.norm(chest + abdomen, axis=0).max())
         self._chest, self._abdomen = scale * chest, scale * abdomen
         self._kick = 0.05 * float(length) * swell(FEET, 0.2)
@@ -125,8 +183,56 @@ class Sleeper:
         self._adult.paint(canvas, drawing.shifted(left, self.pose.y - self.pose.length / 4 + drop))
         return canvas
 
+    def _in_arms(self, act: Act, t: float) -> Image:
+        if act.carries(t):
+            held = self.pose.shifted(self._parent.carry(t, self.pose.length))
+            canvas = self._lying(held, self._sprite)
+        else:
+            canvas = self._breathing(t)
+        self._parent.paint(canvas, t)
+        return canvas
+
+    def _covering(self, act: Act, t: float) -> Image:
+        """The cover is drawn up from beyond the feet, by a hand that then lets go of it."""
+        assert self._cover
+        progress = act.progress(t) if act.name == "cover" else 1 - act.progress(t)
+        footward = np.array([np.cos(self.pose.angle), np.sin(self.pose.angle)])
+        out = 0.5 * np.hypot(*self._room.shape) + self.pose.length
+        cover_off = out * np.interp(progress, [0, 0.3, 0.7], [1, 0.35, 0])
+        hand_off = cover_off + out * np.interp(progress, [0.75, 1], [0, 1.2])
+        canvas = self._breathing(t)
+        self._cover.paint(canvas, self.pose.shifted(cover_off * footward).placing(self._cover))
+        hand_off += self._arm.grey.shape[1] / 2 - 0.7 * self.pose.length
+        self._arm.paint(canvas, self.pose.shifted(hand_off * footward).placing(self._arm))
+        return canvas
+
+    def _elsewhere(self) -> Pose:
+        """A new place and angle, with the torso in view. A cutout's head may cross the edge."""
+        size, (x, y, length, angle) = np.array(self._room.shape[::-1]), self.pose
+        angle += self._family.choice([-1, 1]) * self._family.uniform(0.2, 0.9)
+        angle += np.pi * (self._family.random() < 0.3)
+        reach = length * (0.3 + 0.25 * np.abs([np.cos(angle), np.sin(angle)]))
+        places = size / 2 + np.maximum(size / 2 - reach, 0) * self._family.uniform(-1, 1, (3, 2))
+        x, y = max(places, key=lambda place: np.hypot(place[0] - x, place[1] - y))
+        return Pose(x, y, length, angle)
+
+    def _begin(self, act: Act) -> None:
+        self._begun, (height, width) = act, self._room.shape
+        if act.name in ("lay_down", "move"):
+            self.pose = self._elsewhere()
+        if act.name in ("lay_down", "pick_up"):
+            self._parent = parent.Parent(self._family, (width, height), self.pose[:2], *act[1:])
+        if act.name == "cover":
+            shade = float(np.median(self._room[self._body]))
+            self._cover = parent.cover(self._family, self.pose.length, shade)
+            self._arm = drawing.arm(self._family, width, width // 10)
+        if act.name in ("lay_down", "uncover"):
+            self._present, self._covered = True, False
+            self._settle()
+
     def _finish(self, act: Act) -> None:
         if act.name == "roll":
             (self.pose, self._sprite), self._next = self._upcoming(), None
-        self._present = act.name != "lift"
+        self._present = act.name not in ("lift", "pick_up")
+        self._covered |= act.name == "cover"
         self._settle()
