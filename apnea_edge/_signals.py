@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from enum import Enum, auto
 from math import inf
-from typing import Any, NamedTuple
+from typing import Any, Literal, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
@@ -16,6 +16,7 @@ TICK_HZ = 10  # whatever the frame rate, everything after the kernels runs on th
 Floats = NDArray[np.floating[Any]]
 Mask = NDArray[np.bool_]
 Pixels = NDArray[Any]  # uint8 grey levels, or uint16 millimetres from a depth camera
+Obstacle = Literal["too_dark", "no_sleeper", "too_far", "too_compressed", "no_motion"]
 
 
 class Frame(NamedTuple):
@@ -37,6 +38,16 @@ class Rhythm(NamedTuple):
     period_s: float
 
 
+class Trend(NamedTuple):
+    """What the chest's energy says, even where single breaths cannot be timed."""
+
+    since: float = -inf  # the latest unbroken run of breathing
+    breathed_at: float = -inf  # and its end so far
+    period_s: float = inf
+    stopped: bool = True
+    clear: bool = False  # breathing would show above the noise
+
+
 class Sight(Enum):
     NOTHING = auto()  # no usable picture
     SEARCHING = auto()  # a picture, but no chest in it
@@ -55,11 +66,14 @@ class Observation:
     fresh: bool = True  # a new, usable picture arrived
     samples: Sequence[Sample] = ()  # one as a rule; for a chest just found, its past too
     found: Rhythm | None = None  # a chest was just found, and its effort has new units
+    trend: Trend = Trend()  # noqa: RUF009
     torso: Sequence[float] | None = None  # its parts, in one unit: see scoring/paradox.py
     moved_at: float | None = None  # when the sleeper last moved
     misled: bool = False  # what passed for movement since the last breath was not the sleeper's
     movement: Movement | None = None
     two_sleepers: bool = False
+    body_seen: bool = False  # by the locator, breathing or not
+    frame_s: float = 0  # the usual time between frames
 
 
 class Occupancy(Enum):

@@ -16,6 +16,12 @@ DeviceId = Annotated[
     ),
 ]
 OximeterProtocol = Literal["berrymed", "cms50", "contec", "masimo", "nonin"]
+Share = Annotated[float, Meta(ge=0, le=1)]
+Outline = Annotated[
+    tuple[Share, Share, Share, Share],
+    Meta(description="[x, y, width, height], as fractions of the frame from 0 to 1"),
+]
+SMALLEST_CRIB = 0.1
 Pixel = Annotated[float, Meta(gt=0, le=10_000)]
 # A BCM number. "auto" is the pin of the wiring diagram on a Raspberry Pi, and none elsewhere.
 Pin = Annotated[int, Meta(ge=2, le=27)] | Literal["auto", "none"]
@@ -61,6 +67,14 @@ class AlarmSettings(Section, frozen=True):
 class CameraSettings(Section, frozen=True):
     source: str = "picamera"
     night_vision: bool = True  # a Pi camera without an infrared filter (NoIR)
+    crib: Outline | None = None
+
+    def __post_init__(self) -> None:
+        x, y, width, height = self.crib or (0, 0, 1, 1)
+        if max(x + width, y + height) > 1.001:
+            raise ValueError("crib reaches out of the frame; give x, y, width and height")
+        if min(width, height) < SMALLEST_CRIB:
+            raise ValueError(f"crib must be at least {SMALLEST_CRIB} of the frame each way")
 
 
 class PinSettings(Section, frozen=True):

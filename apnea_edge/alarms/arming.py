@@ -31,7 +31,7 @@ class Trigger(Enum):
     OUT_OF_SIGHT = auto()  # nothing shows that the infant is still there
     NOT_EMPTY = auto()  # the crib is no longer known to be empty
     BREATHING = auto()  # several breaths in a row, since the mode began
-    TIME_IS_UP = auto()  # STANDBY_S have passed, and the infant is there
+    TIME_IS_UP = auto()  # the infant has lain there for STANDBY_S
     BACKSTOP = auto()
 
 
@@ -55,4 +55,5 @@ TRANSITIONS: dict[tuple[Mode, Trigger], Change] = {
     (Mode.STANDBY, Trigger.OUT_OF_SIGHT): Change(Mode.STANDBY_AWAY),
     (Mode.STANDBY_AWAY, Trigger.RESUME): Change(Mode.WATCHING, "requested", GRACE_S),
     (Mode.STANDBY_AWAY, Trigger.BREATHING): Change(Mode.WATCHING, "breathing"),
+    (Mode.STANDBY_AWAY, Trigger.TIME_IS_UP): Change(Mode.WATCHING, "timeout"),
 }

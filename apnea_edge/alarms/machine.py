@@ -29,6 +29,7 @@ class Alarms:
         self._oximeter: OximeterCheck | None = None
         self._vitals = Vitals(0.0)
         self._mode_since = 0.0
+        self._vacant_at = self._lay_there_at = -inf  # the second is from before a restart
         self._search = (0.0, float(GRACE_S))  # when breathing was last sought afresh, and until
         self._run: list[float] = []  # the latest breaths, if they came in a row
         self._restless_to = float(RESTLESS_S)
@@ -97,6 +98,7 @@ class Alarms:
             # An empty crib is not taken on trust: the infant may have been put back meanwhile.
             self.mode = Mode.WATCHING if memory.mode is Mode.ABSENT else memory.mode
             self._mode_since = -min(memory.mode_age_s + away_s, STANDBY_S)
+            self._lay_there_at = self._mode_since if self.mode is Mode.STANDBY else -inf
             reason: ArmingReason = "remembered" if self.standby else "started"
             self.arming = Arming(0.0, self.mode.state, reason, "restart")
             events.append(self.arming)
@@ -132,14 +134,16 @@ class Alarms:
         if just_left and was_well and self._settings.empty_crib == "announce":
             yield Trigger.LIFTED_OUT
         if now.crib in (Occupancy.EMPTY, Occupancy.UNSURE):
+            self._vacant_at = now.t
             yield Trigger.OUT_OF_SIGHT
         if self._is_steady(since=self._mode_since):
             yield Trigger.BREATHING
         if now.crib in (Occupancy.OCCUPIED, Occupancy.UNSURE):
             yield Trigger.NOT_EMPTY
-        if now.crib is Occupancy.OCCUPIED and now.t - self._mode_since >= STANDBY_S:
+        occupied_s = now.t - max(self._mode_since, self._vacant_at)
+        if now.crib is Occupancy.OCCUPIED and occupied_s >= STANDBY_S:
             # A shape that has long been still must not end one standby after another.
-            lately = now.breathed_at > self._mode_since - STANDBY_S
+            lately = max(now.breathed_at, self._lay_there_at) > self._mode_since - STANDBY_S
             yield Trigger.TIME_IS_UP if lately else Trigger.OUT_OF_SIGHT
         if self._backstop.is_due(now.t):
             yield Trigger.BACKSTOP
@@ -181,7 +185,11 @@ class Alarms:
         events += self._set("apnea", apnea, cleared=self._is_steady(since=-inf))
         events += self._set("low_rate", slow, cleared=now.minute_breaths > self._low_rate)
         unheard = (lost or self._backstop.is_due(t)) and "apnea" not in self.board.active
-        return events + self._set("no_signal", unheard or restless, cleared=breathing)
+        if unheard or restless:
+            self._run = []
+        return events + self._set(
+            "no_signal", unheard or restless, cleared=self._is_steady(since=-inf)
+        )
 
     def _quiet_s(self) -> float:
         before = -inf if self._stopped_before is None else self._stopped_before

@@ -1,61 +1,66 @@
-"""Finds breaths in the effort signal.
+"""Cuts the effort signal into swings, and keeps those that the evidence makes breaths.
 
-A breath is a rise and then a fall. Each must be quick enough, a fair share of the usual depth, and
-above the noise by the rule in `proof`. Only breaths teach the usual depth, so a pause cannot wear
-it down.
+Only breaths teach the usual depth and period, so a pause cannot wear them down.
 """
 
 from collections import deque
+from math import inf
 from statistics import median
 
-from .._signals import Rhythm, Sample
+from .._signals import Rhythm, Sample, Trend
 from ..config import Profile
-from .proof import PLAIN, Proof, Swing
+from .evidence import Evidence, Swing
 
-DEPTH_SHARE = 0.18  # of the usual depth
-FAINT = 4  # the least stroke, over the noise
+LEAST_SHARE, LEAST_SIGMAS = 0.15, 2.3  # a stroke that is smaller than either is not looked at
+SEEN_SIGMAS = 3  # a usual breath of less is lost in the noise
+FALL_SHARE = 0.25  # of its rise: with a smaller fall it is a step, as when a blanket settles
 REMEMBERED = 15
 
 
 class BreathDetector:
     def __init__(self, profile: Profile) -> None:
         self._profile = profile
-        self.stirred_at = float("-inf")  # when the last sure stroke of breathing began
-        self.restart(Rhythm(float("inf"), profile.longest_breath_s))
+        self.breathed_at = -inf  # the best estimate, which may be later than any sure breath
+        self.restart(Rhythm(inf, profile.longest_breath_s))
 
     def restart(self, rhythm: Rhythm) -> None:
         self._depths = deque([rhythm.depth] * 3, REMEMBERED)
         self._periods = deque([rhythm.period_s] * 3, REMEMBERED)
         self.depth, self.period_s = rhythm
-        self._peak_at = float("-inf")  # of the last breath
-        self._proof = Proof()
+        self._peak_at = self._swung_at = -inf  # of the last breath, and of the last swing
+        self._evidence = Evidence()
         self._stroke: deque[Sample] = deque()  # since the last turn, and not too long ago
         self._rise: list[Sample] = []  # from the trough to the highest sample since
 
     def can_see(self, sample: Sample) -> bool:
-        return PLAIN * sample.noise < 2 * self.depth
+        return SEEN_SIGMAS * sample.noise < self.depth
 
     def add(self, sample: Sample) -> list[float]:
-        """The times of the breaths that this sample proves."""
+        """The times of the breaths that this sample makes sure."""
         longest = min(1.5 * self.period_s, 0.75 * self._profile.longest_breath_s)
         if self._is_stale(sample.t, longest):
             self._rise, self._stroke = [], deque()
-        stroke = self._stroke
+        stroke, rise = self._stroke, self._rise
         stroke.append(sample)
         while sample.t - stroke[0].t > longest:
             stroke.popleft()
-        factor = PLAIN if sample.t - self._peak_at < 0.6 * self.period_s else FAINT
-        needed = max(DEPTH_SHARE * self.depth, factor * max(each.noise for each in stroke))
-        if not self._rise:
+        least = max(LEAST_SHARE * self.depth, LEAST_SIGMAS * sample.noise)
+        if not rise:
             trough = min(stroke, key=lambda each: each.effort)
-            if sample.effort - trough.effort > needed:
+            if sample.effort - trough.effort > least:
                 self._rise = [each for each in stroke if each.t >= trough.t]
-        elif sample.effort > self._rise[-1].effort:
+        elif sample.effort > rise[-1].effort:
             self._climb()
-        elif self._rise[-1].effort - sample.effort > needed:
-            rise, self._rise, self._stroke = self._rise, [], deque([sample])
-            return [self._learn(each) for each in self._proved_by(_measured(rise, self.period_s))]
+        elif rise[-1].effort - sample.effort > max(least, FALL_SHARE * _height(rise)):
+            self._rise, self._stroke = [], deque([sample])
+            return self._weigh(_measured(rise, self.period_s))
         return []
+
+    def vouch(self, trend: Trend) -> list[float]:
+        """The times of the breaths that the trend makes sure."""
+        if trend.period_s < self.period_s / 1.5:  # only the deepest breaths have been timed
+            self._periods, self.period_s = deque([trend.period_s] * 3, REMEMBERED), trend.period_s
+        return [self._learn(each) for each in self._evidence.vouch(trend.since, trend.breathed_at)]
 
     def _is_stale(self, t: float, longest: float) -> bool:
         """After a gap in the samples, or a rise that did not soon fall: a step or a drift."""
@@ -66,33 +71,41 @@ class BreathDetector:
 
     def _climb(self) -> None:
         self._rise += [each for each in self._stroke if each.t > self._rise[-1].t]
-        trough, top = self._rise[0], self._rise[-1]
+        trough = self._rise[0]
         # If the signal is upside down, a full rise in rhythm is the last breath going out.
-        if trough.t - self._peak_at < self.period_s and top.effort - trough.effort > self.depth / 2:
-            self.stirred_at = max(self.stirred_at, trough.t)
+        in_rhythm = self._rise[-1].t - self._evidence.breathed_at < 1.4 * self.period_s
+        if in_rhythm and _height(self._rise) > max(self.depth / 2, 2 * SEEN_SIGMAS * trough.noise):
+            self.breathed_at = max(self.breathed_at, trough.t)
 
-    def _proved_by(self, swing: Swing) -> list[Swing]:
-        since_s = swing.peak_at - self._peak_at
-        if since_s < 0.6 * self._profile.shortest_breath_s:
+    def _weigh(self, swing: Swing) -> list[float]:
+        if swing.peak_at - self._swung_at < 0.6 * self._profile.shortest_breath_s:
             return []
-        return self._proof.add(swing, self.depth, self.period_s, since_s < 2.5 * self.period_s)
+        self._swung_at = swing.peak_at
+        sure = self._evidence.add(swing, self.depth, self.period_s)
+        self.breathed_at = max(self.breathed_at, self._evidence.breathed_at)
+        return [self._learn(each) for each in sure]
 
     def _learn(self, swing: Swing) -> float:
         self._depths.append(swing.depth)
         if swing.peak_at - self._peak_at < 1.2 * self._profile.longest_breath_s:
             self._periods.append(swing.peak_at - self._peak_at)
         self.depth, self.period_s = median(self._depths), median(self._periods)
-        self._peak_at, self.stirred_at = swing.peak_at, max(self.stirred_at, swing.peak_at)
+        self._peak_at = swing.peak_at
         return swing.at
+
+
+def _height(rise: list[Sample]) -> float:
+    return rise[-1].effort - rise[0].effort
 
 
 def _measured(rise: list[Sample], period_s: float) -> Swing:
     """A breath is timed at nine tenths of its rise: a sharper moment than its rounded top."""
-    depth = rise[-1].effort - rise[0].effort
-    level = rise[-1].effort - 0.1 * depth
+    top = rise[-1]
+    level = top.effort - 0.1 * _height(rise)
     index = next(index for index, sample in enumerate(rise) if sample.effort >= level)
     below, above = rise[index - 1], rise[index]
     at = below.t + (above.t - below.t) * (level - below.effort) / (above.effort - below.effort)
-    lately = [each.effort for each in rise if rise[-1].t - each.t < period_s / 2 + 0.051]
-    noise = max(1e-9, *(each.noise for each in rise))
-    return Swing(at, rise[-1].t, depth, rise[-1].effort - min(lately), noise)
+    # Noise wanders farther the longer it has, so only a breath's worth of the rise counts.
+    lately = [each for each in rise[:-1] if top.t - each.t < 0.7 * period_s] or rise[-2:]
+    depth = top.effort - min(each.effort for each in lately)
+    return Swing(at, top.t, depth, max(1e-9, top.noise, *(each.noise for each in lately)))

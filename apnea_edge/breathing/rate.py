@@ -1,6 +1,7 @@
 """The rate of breathing just now, and the count of breaths in the last minute of clear sight."""
 
 from collections import deque
+from math import inf
 from statistics import fmean
 
 from ..config import Profile
@@ -10,17 +11,25 @@ RECENT_BREATHS = 4  # of the slowest kind: older intervals say nothing of the ra
 
 class Rate:
     def __init__(self, profile: Profile) -> None:
+        self._longest_s = profile.longest_breath_s
         self._recent_s = RECENT_BREATHS * profile.longest_breath_s
-        self._intervals: deque[tuple[float, float]] = deque(maxlen=8)
+        self._intervals: deque[tuple[float, float | None]] = deque(maxlen=8)
 
-    def add(self, at: float, interval_s: float) -> None:
+    def add(self, at: float, interval_s: float | None) -> None:
+        """None stands for a breath that could not be timed."""
         self._intervals.append((at, interval_s))
 
-    def bpm(self, t: float) -> float | None:
-        """From the middle half of the intervals, so that one missed breath does not show."""
-        ordered = sorted(seconds for at, seconds in self._intervals if t - at < self._recent_s)
-        quarter = len(ordered) // 4
-        return round(60 / fmean(ordered[quarter : len(ordered) - quarter]), 1) if ordered else None
+    def bpm(self, t: float, period_s: float) -> float | None:
+        """From the middle half of the intervals, so that one missed breath does not show.
+
+        Where breaths went untimed, the period of the whole wave is the better measure.
+        """
+        recent = [seconds for at, seconds in self._intervals if t - at < self._recent_s]
+        ordered, interval_s = sorted(filter(None, recent)), period_s if None in recent else inf
+        if interval_s == inf and sum(ordered) >= self._longest_s:
+            quarter = len(ordered) // 4
+            interval_s = fmean(ordered[quarter : len(ordered) - quarter])
+        return round(60 / interval_s, 1) if interval_s < 1.3 * self._longest_s else None
 
 
 class MinuteCount:

@@ -8,7 +8,7 @@ class Stillness:
     def __init__(self, since: float) -> None:
         self.since = since
         self.pause_s = 0.0  # seen in fresh frames, up to the first long loss of sight
-        self.unbroken = True
+        self.unbroken, self.reported = True, False
         self._watched_s = self._unseen_s = self._watched_since_s = 0.0
 
     def watch(self, t: float, seconds: float, chest_seen: bool, fresh: bool) -> None:
@@ -24,7 +24,7 @@ class Stillness:
 
     def resumed(self) -> "Stillness":
         """The movement that ended it was no sign of life. Its pause has been reported."""
-        self.pause_s, self._unseen_s, self.unbroken = 0, LOST_S, False
+        self.reported, self._unseen_s, self.unbroken = True, LOST_S, False
         return self
 
     def is_pause(self, period_s: float) -> bool:

@@ -150,8 +150,9 @@ def _signal(status: Status) -> Finding:
     if state in ("standby", "absent", "moving"):
         return Finding("signal", "skip", _monitor.headline(status).lower())
     if state != "breathing":
+        why, advice = _monitor.OBSTACLES.get(status.get("obstacle") or "", ("", advice))
         advice = f"If someone is in the crib, check on them first. {advice}"
-        return Finding("signal", "fail", "no breathing is seen", advice)
+        return Finding("signal", "fail", "no breathing is seen" + f": {why}" * bool(why), advice)
     found = f"{_monitor.headline(status).lower()}; {_monitor.signal(ratio)}"
     if (ratio or 0) < _monitor.WEAK_SIGNAL:
         return Finding("signal", "warn", found, advice)

@@ -11,8 +11,22 @@ from ..outputs.words import SIMULATED_CAUSE, STATES, arming_words, plain, span
 
 Status = dict[str, Any]
 
-# A breath's depth over the noise. The detector needs 6 for a breath of the usual depth.
+# A breath's depth over the noise. Under about 6, single breaths cannot be timed.
 WEAK_SIGNAL, GOOD_SIGNAL = 10, 20
+# Why no breathing is found, and what to change.
+OBSTACLES = {
+    "too_dark": ("too dark", "Add an infrared lamp, or move it closer."),
+    "no_sleeper": ("no sleeper is seen", "Aim the camera at the crib, and check [camera] crib."),
+    "too_far": ("the sleeper is too far", "Move the camera closer, or set [camera] crib."),
+    "too_compressed": (
+        "the stream is too compressed",
+        "Raise the camera's bit rate, or use its main stream, and turn its noise reduction down.",
+    ),
+    "no_motion": (
+        "the sleeper seems still",
+        "Move the camera closer, light the chest, and use patterned clothing.",
+    ),
+}
 
 
 def ask(state_dir: Path, question: str) -> Any:
@@ -73,6 +87,9 @@ def details(status: Status) -> dict[str, str]:
     if status["oximetry"] or "oximeter" in status["parts"]:
         rows["Oximeter"] = oximetry(status["oximetry"])
     rows |= {"Signal": signal(status["signal_to_noise"]), "Camera": camera(status["frames"])}
+    if status.get("obstacle") in OBSTACLES:
+        why, advice = OBSTACLES[status["obstacle"]]
+        rows["Signal"] = f"none: {why}. Check on the sleeper first. {advice}"
     if broker := status["parts"].get("broker"):
         rows["Broker"] = _broker(broker)
     if board := status["parts"].get("board"):

@@ -28,4 +28,11 @@ profile = click.option(
     show_default=True,
     help="Who is watched. It sets the range of rates.",
 )
+crib = click.option(
+    "--crib",
+    type=float,
+    nargs=4,
+    metavar="X Y W H",
+    help="The crib's outline, as fractions of the frame. Breathing is sought only inside it.",
+)
 as_json = click.option("--json", "as_json", is_flag=True, help="Print one JSON event a line.")

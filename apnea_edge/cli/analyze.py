@@ -8,6 +8,7 @@ import click
 from rich.console import Console
 from rich.progress import Progress
 
+from .. import settings_file
 from .._signals import Frame
 from ..config import ProfileName, Settings
 from ..events import State
@@ -27,6 +28,7 @@ M_ARENA_MAX = -8  # from malloc.h
     "paths", metavar="INPUT...", nargs=-1, required=True, type=click.Path(path_type=Path)
 )
 @_options.profile
+@_options.crib
 @click.option(
     "--method",
     type=click.Choice(["tile-shift", "edge-centroid"]),
@@ -50,7 +52,10 @@ def analyze(
         ctypes.CDLL(None).mallopt(M_ARENA_MAX, 1)
     report, edf = given.pop("report"), given.pop("edf")
     study = _study.Study.taken_from(given)
-    settings, depth = Settings(profile=profile), _depth.Depth(**given)
+    settings = settings_file.override(Settings(profile=profile), {"camera.crib": given.pop("crib")})
+    depth = _depth.Depth(**given)
+    if settings.camera.crib and (depth.wanted() or method == "edge-centroid"):
+        raise click.UsageError("--crib is for ordinary video, by the default method")
     if depth.wanted():
         if method == "edge-centroid":
             raise click.UsageError("--method is for ordinary video, not for --depth")

@@ -6,6 +6,7 @@ import click
 from .. import settings_file
 from ..config import Settings
 from ..devices.cameras.camera import CameraError
+from ..events import Box
 from ..monitor.wiring import build
 from . import _options
 from ._console import unblocked_console
@@ -17,6 +18,7 @@ from ._printing import print_json, print_words
 @click.option(
     "--source", help="picamera, /dev/videoN, rtsp://…, http://…, a video file, or sim:NAME."
 )
+@_options.crib
 @click.option("--depth", is_flag=True, default=None, help="The source is a depth camera.")
 @click.option("--mqtt", help="The broker, as mqtt[s]://HOST:PORT.")
 @click.option("--device-id", help="This monitor's name in MQTT topics.")
@@ -25,6 +27,7 @@ from ._printing import print_json, print_words
 def run(
     config: Path | None,
     source: str | None,
+    crib: Box | None,
     depth: bool | None,
     mqtt: str | None,
     device_id: str | None,
@@ -35,6 +38,7 @@ def run(
     settings = settings_file.load(config) if config else Settings()
     given = {
         "camera.source": source,
+        "camera.crib": crib,
         "depth.enabled": depth,
         "mqtt.url": mqtt,
         "device_id": device_id,

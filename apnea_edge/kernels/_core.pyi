@@ -61,6 +61,10 @@ class TileShift:
     def picture(self) -> NDArray[np.int16]:
         """The latest picture, in sixteenths of a grey level."""
 
+    @property
+    def steady_picture(self) -> NDArray[np.int16]:
+        """The reference, a running mean of the pictures, in 128ths of a grey level."""
+
     def add(self, pixels: NDArray[np.uint8]) -> bool:
         """Add a frame to the next picture. False if that is already full."""
 

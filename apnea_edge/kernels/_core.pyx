@@ -162,6 +162,10 @@ cdef class TileShift(_Kernel):
     def picture(self):
         return self._pictures[self.newest]
 
+    @property
+    def steady_picture(self):
+        return self.reference.base
+
     def add(self, const uint8_t[:, :] pixels):
         cdef ae_frame frame = self.checked(pixels)
         if self.summed + self.bin * self.bin > AE_MAX_SUMMED:

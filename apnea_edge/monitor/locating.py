@@ -15,14 +15,14 @@ from typing import NamedTuple
 from .._signals import TICK_HZ, Observation, Pixels, Sight
 from ..events import Event, Infant, Summary
 from ..vision.front_end import STALL_S
-from ..vision.locator import CONFIDENT, Locator, Sighting
+from ..vision.room.locator import CONFIDENT, Locator, Sighting
 from ..vision.video import VideoFrontEnd
 from .pipeline import Pipeline
 from .service import Service
 
 log = logging.getLogger(__name__)
 
-MODEL = Path(__file__).parents[1] / "vision" / "locator.onnx"
+MODEL = Path(__file__).parents[1] / "vision" / "room" / "locator.onnx"
 ANSWER_S = 0.8  # from the frame to the use of its answer
 SETTLE_S = 0.5  # after movement
 SEARCHING_EVERY_S, EVERY_S = 5, 30
@@ -38,7 +38,7 @@ class _Question(NamedTuple):
 
 
 class Locating:
-    """A stage that emits `infant` events and hints to the front end. It never touches an alarm."""
+    """A stage that emits `infant` events, and shows the front end where a body is."""
 
     def __init__(self, pipeline: Pipeline, wait: bool, on_fault: OnFault) -> None:
         self.late_ticks = 0  # that an answer came after its time, which only happens live
@@ -47,6 +47,7 @@ class Locating:
         self._question: _Question | None = None
         self._asked_at = self._stirred_at = -inf
         self._wanted = self._failing = False
+        self._watching = pipeline.front_end, False  # a new front end has no map yet
 
     def look(self) -> None:
         """Look at the next frame, whether or not it is time."""
@@ -54,8 +55,10 @@ class Locating:
 
     def observe(self, seen: Observation, events: Sequence[Event]) -> Iterable[Event]:
         answers = self._collect(seen.t)
-        if seen.sight in UNSETTLED or self._pipeline.alarms.standby:
+        if seen.sight in UNSETTLED:
             self._stirred_at = seen.t
+        before, self._watching = self._watching, (self._pipeline.front_end, self._is_silent)
+        self._wanted |= before[0] is not self._watching[0] or before[1] > self._watching[1]
         if not self._question and self._is_time(seen):
             self._ask(seen.t)
         return answers
@@ -64,8 +67,13 @@ class Locating:
         self._worker.shutdown()
         return self._collect(inf), summary
 
+    @property
+    def _is_silent(self) -> bool:
+        """It then looks for the front end's sake, and emits no event."""
+        return self._pipeline.alarms.standby or self._pipeline.profile.name != "infant"
+
     def _is_time(self, seen: Observation) -> bool:
-        if not seen.fresh or self._pipeline.alarms.standby:
+        if not seen.fresh:
             return False
         t = seen.t + HALF_TICK_S
         every_s = SEARCHING_EVERY_S if seen.sight is Sight.SEARCHING else EVERY_S
@@ -74,7 +82,7 @@ class Locating:
 
     def _ask(self, t: float) -> None:
         frame, video = self._pipeline.frame, isinstance(self._pipeline.front_end, VideoFrontEnd)
-        if not (frame and video and self._pipeline.profile.name == "infant"):
+        if not (frame and video):
             return
         # Only the frame that closed this tick is the same live and in a replay. In a stall, the
         # clock closes it live, and the frame after the stall does in a replay.
@@ -95,14 +103,16 @@ class Locating:
             self._failing = bool(error)
             cause = " ".join(str(error).split()) or type(error).__name__
             self._on_fault(f"cannot look for the infant: {cause}" if error else None)
-        return [] if error else [self._use(taken_at, answer.result())]
+        return [] if error else self._use(taken_at, answer.result())
 
-    def _use(self, t: float, sighting: Sighting) -> Infant:
+    def _use(self, t: float, sighting: Sighting) -> list[Event]:
         x, y, width, height = (round(value, 3) for value in sighting.box)
         box = (x, y, width, height) if sighting.confidence >= CONFIDENT else None
         if isinstance(front_end := self._pipeline.front_end, VideoFrontEnd):
-            front_end.suggest(box)
-        return Infant(round(t, 3), round(sighting.confidence, 3), box)
+            front_end.suggest(sighting.body)
+        if self._is_silent:
+            return []
+        return [Infant(round(t, 3), round(sighting.confidence, 3), box)]
 
     @cached_property
     def _locator(self) -> Locator:

@@ -19,6 +19,7 @@ log = logging.getLogger(__name__)
 
 MAX_GAP_S = 24 * 3600  # between two frames
 STATE_EVERY_S = 10
+RATE_NEWS = 1.3  # a rate that changes by this factor does not wait for its turn
 
 FrontEndMaker = Callable[[tuple[int, ...], Profile], FrontEnd]
 
@@ -48,7 +49,7 @@ class _NoPicture(FrontEnd):
 
 
 class Pipeline:
-    def __init__(self, settings: Settings, front_end: FrontEndMaker = VideoFrontEnd) -> None:
+    def __init__(self, settings: Settings, front_end: FrontEndMaker | None = None) -> None:
         self.profile = PROFILES[settings.profile]
         self.respiration = Respiration(self.profile)
         self.alarms = Alarms(self.profile, settings.alarms)
@@ -57,7 +58,8 @@ class Pipeline:
         self.front_end: FrontEnd = _NoPicture()
         self.frame: Frame | None = None  # the latest
         self.t = 0.0  # of the latest tick
-        self.make_front_end, self._period_s = front_end, 0.0
+        self.crib, self._turns = settings.camera.crib, settings.pan_tilt.enabled
+        self.make_front_end, self._period_s = front_end or self._video_front_end, 0.0
         self._reading_at: Callable[[float], Reading] | None = None
 
     def add_oximeter(
@@ -111,6 +113,9 @@ class Pipeline:
             yield from self.feed(frame)
         yield from self.finish()
 
+    def _video_front_end(self, shape: tuple[int, ...], profile: Profile) -> FrontEnd:
+        return VideoFrontEnd(shape, profile, self.crib, self._turns)
+
     def _check_time(self, t: float) -> None:
         if not isfinite(t) or t > self.t + MAX_GAP_S:
             raise InputError(f"time must be in seconds, with no gap over a day, but leapt to {t}")
@@ -150,6 +155,8 @@ class Pipeline:
             name = arming
         rate = self.respiration.rate_bpm if name == "breathing" else None
         news = name != self.state.state or (rate is None) != (self.state.rate_bpm is None)
+        if rate and self.state.rate_bpm:
+            news |= not 1 / RATE_NEWS < rate / self.state.rate_bpm < RATE_NEWS
         if not news and self.t - self.state.t < STATE_EVERY_S - 1e-6:
             return []
         self.state = State(self.t, name, rate)

@@ -3,6 +3,7 @@
 from collections import deque
 from typing import Any
 
+from .._signals import Obstacle
 from ..alarms.table import ALARMS
 from ..events import Breath, Event, Infant, Oximetry, Pause, RespiratoryEvent, Severity
 from ..outputs.picture import Picture
@@ -47,6 +48,7 @@ class Status:
             "arming": alarms.arming,
             "last_breath_t": self._breaths[-1] if self._breaths else None,
             "signal_to_noise": self._signal_to_noise(t),
+            "obstacle": self._obstacle(),
             "alarms": [
                 {
                     "name": name,
@@ -87,12 +89,18 @@ class Status:
             pixels.tobytes(),
             pipeline.front_end.chest,
             infant.box if isinstance(infant, Infant) else None,
+            pipeline.crib,
         )
 
     def _note(self, event: Event) -> None:
         self._latest[type(event)] = event
         if isinstance(event, Breath):
             self._breaths.append(event.t)
+
+    def _obstacle(self) -> Obstacle | None:
+        """Only while breathing is sought. Of a pause, the picture is not the likely cause."""
+        pipeline = self._service.pipeline
+        return pipeline.front_end.obstacle if pipeline.state.state == "searching" else None
 
     def _signal_to_noise(self, t: float) -> float | None:
         """The depth of a usual breath over the noise, while the chest is measured."""

@@ -66,6 +66,7 @@ class Steering:
         }
 
     def _step(self, now: float) -> float:
+        self._turn_outline()
         try:
             self._servos = self._servos or self._open()
             self._drive(self._servos, now)
@@ -96,6 +97,15 @@ class Steering:
         self._tell_vision(False, self._aim.shift_since(self._rested_at))
         self._rested_at = self._aim.angles
         self._disk.submit(_save, self._path, self._rested_at)
+
+    def _turn_outline(self) -> None:
+        pipeline, crib = self._service.pipeline, self._service.settings.camera.crib
+        if crib and crib != (0, 0, 1, 1) and pipeline.frame and not self._driving:
+            right, down = self._aim.shift_since(Angles())
+            turned = crib[0] + right, crib[1] + down, *crib[2:]
+            if turned != pipeline.crib and isinstance(pipeline.front_end, VideoFrontEnd):
+                pipeline.crib = turned
+                pipeline.front_end.outline(turned)
 
     def _tell_vision(self, driving: bool, shift: tuple[float, float] = (0, 0)) -> None:
         self._driving, front_end = driving, self._service.pipeline.front_end

@@ -15,7 +15,7 @@ from .reading import OPENING
 from .service import Service
 from .status import Status
 
-LONGEST_BREATHS = 4  # to wait for breathing
+LONGEST_BREATHS = 6  # to wait for breathing
 NO_FRAME_S = 10  # unless the camera is still waking
 LOAD_VIDEO_S, LOAD_PATIENCE_S = 10, 20
 

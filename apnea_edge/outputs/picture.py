@@ -9,6 +9,7 @@ from msgspec import Struct
 from .._signals import Pixels
 from ..events import Box
 
+CRIB = (255, 255, 255)
 JUDGED_WIDTH = 320  # about what the detector works at
 FINE, COARSE = 1.0, 3.0  # the two blurs that sharpness is judged between
 FAINTEST_EDGE = 1.5  # grey levels a pixel
@@ -29,6 +30,7 @@ class Picture(Struct, frozen=True):
     data: bytes
     chest: Box | None
     infant: Box | None
+    crib: Box | None = None
 
     @property
     def pixels(self) -> Pixels:
@@ -60,7 +62,10 @@ class Picture(Struct, frozen=True):
         scale = max(SHOWN_WIDTH / self.shape[1], 1)
         canvas = cv2.cvtColor(cv2.resize(grey, None, fx=scale, fy=scale), cv2.COLOR_GRAY2BGR)
         boxes = ("infant", self.infant, INFANT), ("breathing region", self.chest, CHEST)
-        for row, (name, box, colour) in enumerate(boxes[self.depth :]):  # no locator for depth
+        outline = [("crib", self.crib, CRIB)] if self.crib else []
+        for row, (name, box, colour) in enumerate(
+            [*boxes[self.depth :], *outline]
+        ):  # no locator for depth
             if box:
                 x, y, width, height = np.array(box) * np.tile(canvas.shape[1::-1], 2)
                 cv2.rectangle(canvas, (int(x), int(y), int(width), int(height)), colour, 2)

@@ -10,14 +10,13 @@ import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
 from .._signals import TICK_HZ, Floats, Mask
-from ..breathing.breaths import DEPTH_SHARE
-from ..breathing.proof import PLAIN
 from ..config import Profile
 from ..vision.rhythm import turning_points
 from .recorded_rhythm import ROUNDING, survey
 from .waves import convolve, low_pass, minima, runs
 
 SENSOR_OFF_S = 180  # without a breath
+DEPTH_SHARE, PLAIN = 0.18, 6  # a breath exceeds this share of the usual depth, and times the noise
 TICKS_AT_ONCE = 2**16  # a week has six million, and each copy of them takes 48 MB
 
 

@@ -1,10 +1,12 @@
 """What every front end shares: frames that come at any rate are put on the grid of ticks."""
 
 from abc import ABC, abstractmethod
+from collections import deque
+from statistics import median_low
 
 import numpy as np
 
-from .._signals import TICK_HZ, Frame, Observation, Pixels, Sight
+from .._signals import TICK_HZ, Frame, Observation, Obstacle, Pixels, Sight
 from ..events import Box
 
 STALL_S = 0.6  # a longer gap between frames could hide a breath
@@ -16,7 +18,10 @@ class FrontEnd(ABC):
     def __init__(self) -> None:
         self._tick = 0
         self._gathered = self._fresh = False
+        self.keyframe = False  # one is among the frames gathered
+        self._keyframe_due = self._last_keyframe = False
         self._last_frame_t = -np.inf
+        self._gaps: deque[float] = deque([0.0], 9)
         self._last_rows = b""
         self._last_sight = Sight.SEARCHING
 
@@ -37,13 +42,25 @@ class FrontEnd(ABC):
         """Where breathing is measured."""
         return None
 
+    @property
+    def obstacle(self) -> Obstacle | None:
+        """What would most likely keep breathing from being seen."""
+        return None
+
     def take_over(self, other: "FrontEnd") -> None:
         self._tick = other._tick
 
     def feed(self, frame: Frame) -> list[Observation]:
         """Take a frame, and return the ticks that it completes."""
         observations = self.idle(frame.t)
-        self.gather(frame.pixels)
+        # A keyframe opens a tick, so that its jump spoils only one. In MJPEG each frame is one.
+        self._keyframe_due |= frame.keyframe and not self._last_keyframe
+        self._last_keyframe = frame.keyframe
+        if not self._gathered:
+            self.keyframe, self._keyframe_due = self._keyframe_due, False
+        if not self._keyframe_due:
+            self.gather(frame.pixels)
+        self._gaps.append(frame.t - self._last_frame_t)
         rows = frame.pixels[::16].tobytes()
         self._fresh |= rows != self._last_rows  # a live sensor never repeats itself
         self._gathered, self._last_rows, self._last_frame_t = True, rows, frame.t
@@ -61,6 +78,7 @@ class FrontEnd(ABC):
                 observation = self.coast(now)
             else:
                 observation = Observation(now, Sight.NOTHING, fresh=False)
+            observation.frame_s = median_low(self._gaps)
             observations.append(observation)
             self._last_sight = observation.sight
             self._gathered = self._fresh = False

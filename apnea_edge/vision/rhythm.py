@@ -1,4 +1,6 @@
-"""Is this waveform breathing at all?"""
+"""Counts the cycles of a waveform, and says how even they are."""
+
+from typing import NamedTuple
 
 import numpy as np
 
@@ -6,7 +8,17 @@ from .._signals import TICK_HZ, Floats, Rhythm
 from ..config import Profile
 
 REPEATS = 0.2  # the least correlation of a wave with itself, one period later
+BOLD_SWING, FINE_SWING = 0.35, 0.15  # of its usual range
 FIRST_CYCLES, AGAIN_CYCLES = 3.5, 2  # that prove a chest: a known sleeper needs fewer
+
+
+class Cycles(NamedTuple):
+    rhythm: Rhythm
+    strokes: int  # each rise and each fall is one
+    periods_off: Floats  # how far each is from the usual, as a logarithm
+    depths_off: Floats
+    ongoing: bool
+    repeats: float  # the wave's correlation with itself, one period later
 
 
 def low_pass(profile: Profile) -> Floats:
@@ -30,26 +42,46 @@ def turning_points(wave: Floats, swing: float) -> list[int]:
     return turns
 
 
-def rhythm_of(wave: Floats, profile: Profile, cycles: float) -> Rhythm | None:
-    """None, unless the wave ends in that many even cycles at a rate of the profile."""
-    ordered = np.sort(wave)
-    turns = turning_points(wave, 0.35 * float(ordered[-len(wave) // 10] - ordered[len(wave) // 10]))
+def evenest_cycles(wave: Floats, profile: Profile) -> Cycles | None:
+    """Small swings between deep ones are breaths too, if they make the rhythm more even."""
+    bold, fine = cycles_of(wave, profile), cycles_of(wave, profile, FINE_SWING)
+    if not fine or not bold:
+        return bold
+    return min(bold, fine, key=lambda each: each.periods_off.mean() + 0.5 / each.strokes)
+
+
+def cycles_of(wave: Floats, profile: Profile, swing: float = BOLD_SWING) -> Cycles | None:
+    """None with under two cycles, or at a rate outside the profile's."""
+    ordered, tenth = np.sort(wave), len(wave) // 10
+    turns = turning_points(wave, swing * float(ordered[-tenth - 1] - ordered[tenth]))
     turns = [at for at in turns if at > 1]  # the window's edge is no turn
-    if len(turns) < 2 * cycles + 1:
+    if len(turns) <= 2 * AGAIN_CYCLES:
         return None
-    strokes = np.abs(np.diff(wave[turns]))
-    # A turn on a flat top is vague, so each stroke is timed at its middle.
-    halves = [
-        start + np.argmax(np.abs(wave[start:] - wave[start]) > stroke / 2)
-        for start, stroke in zip(turns, strokes, strict=False)
-    ]
+    strokes, halves = np.abs(np.diff(wave[turns])), []
+    for start, stroke in zip(turns, strokes, strict=False):
+        # A turn on a flat top is vague, so each stroke is timed at its middle.
+        gone = np.abs(wave[start:] - wave[start]) - stroke / 2
+        past = int(np.argmax(gone > 0))
+        halves.append(start + past - gone[past] / (gone[past] - gone[past - 1]))
     periods = (np.array(halves[2:]) - halves[:-2]) / TICK_HZ
     period, depth = float(np.median(periods)), float(np.median(strokes))
-    even = np.abs(np.log(periods / period)) < 0.3
-    alike = np.abs(np.log(strokes / depth)) < 0.7
-    in_band = 0.92 * profile.shortest_breath_s <= period <= 1.08 * profile.longest_breath_s
-    ongoing = (len(wave) - turns[-1]) / TICK_HZ < 1.2 * period
+    if not 0.92 * profile.shortest_breath_s <= period <= 1.08 * profile.longest_breath_s:
+        return None
     lag = max(round(period * TICK_HZ), 1)
-    repeats = wave[lag:] @ wave[:-lag] > REPEATS * (wave @ wave) * (1 - lag / len(wave))
-    steady = repeats and min(even.mean(), alike.mean()) >= 0.75
-    return Rhythm(depth, period) if in_band and ongoing and steady else None
+    return Cycles(
+        Rhythm(depth, period),
+        len(strokes),
+        np.abs(np.log(periods / period)),
+        np.abs(np.log(strokes / depth)),
+        ongoing=(len(wave) - turns[-1]) / TICK_HZ < 1.2 * period,
+        repeats=float(wave[lag:] @ wave[:-lag] / (wave @ wave) / (1 - lag / len(wave))),
+    )
+
+
+def rhythm_of(wave: Floats, profile: Profile, least: float) -> Rhythm | None:
+    """None, unless the wave ends in that many even cycles at a rate of the profile."""
+    cycles = cycles_of(wave, profile)
+    if not cycles or cycles.strokes < 2 * least or not cycles.ongoing or cycles.repeats <= REPEATS:
+        return None
+    even = min((cycles.periods_off < 0.3).mean(), (cycles.depths_off < 0.7).mean())
+    return cycles.rhythm if even >= 0.75 else None

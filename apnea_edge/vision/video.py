@@ -2,40 +2,64 @@
 
 import numpy as np
 
-from .._signals import Floats, Observation, Pixels, Sight
+from .._signals import Floats, Mask, Observation, Obstacle, Pixels, Sight
 from ..config import Profile
 from ..events import Box, Movement
 from ..kernels import TILE
 from . import grid
-from .absence import Absence
-from .activity import Activity
-from .clarity import Clarity
+from .chest.follower import Follower
+from .chest.torso import Torso
 from .front_end import FrontEnd
-from .kicks import Kicks
-from .lock import Lock
-from .motion import TileMotion
-from .movements import Movements
-from .scene import Scene
-from .torso import Torso
+from .motion.clarity import Clarity
+from .motion.tiles import TileMotion
+from .obstacles import FAR_TILES, SEEN, obstacle
+from .room.absence import Absence
+from .room.activity import Activity
+from .room.changes import Changes
+from .room.kicks import Kicks
+from .room.movements import Movements
+from .room.scene import Scene
+from .view import View
 
 SLOW_TICKS = 5  # for what need not be looked at on every tick
+DISPLACED = 0.3  # the share of the chest that looks different once the sleeper has moved
+STIRRED = 0.1  # the share of the chest whose movement would spoil a search
+ALIVE_PX = 0.02  # even a resting arm moves this much
 BODY_REACH = 0.9  # beyond the chest, in its own widths
 
 
 class VideoFrontEnd(FrontEnd):
-    def __init__(self, shape: tuple[int, ...], profile: Profile) -> None:
+    def __init__(
+        self, shape: tuple[int, ...], profile: Profile, crib: Box | None = None, turns: bool = False
+    ) -> None:
+        """A camera that `turns` is worked on whole, since the crib may come to lie anywhere."""
         super().__init__()
-        self.motion, self._profile = TileMotion(shape, profile), profile
+        self._view = View(shape, None if turns else crib)
+        self.motion, self._profile = TileMotion(self._view.shape, profile), profile
+        self._crib = self._view.inside(crib, self.motion.shape)
         self._activity, self._clarity = Activity(self.motion), Clarity()
         self._no_chest: Floats = np.zeros(self.motion.shape, np.float32)
         self._least_px = max(1.6, 0.005 * max(self.motion.picture.shape))  # that is movement
-        self._usable, self._steering = True, False
+        share = 0.04 if profile.may_fill_frame else 0.012
+        self._deepest_px = max(3, share * max(self.motion.picture.shape))  # of any breath
+        self._usable, self._steering, self._body_seen = True, False, False
+        self._body: Floats = np.full(self.motion.shape, 0.5, np.float32)  # even odds, until seen
+        kicks = Kicks(self.motion.shape, lambda: self.follower.astir())
+        self._scene = Scene(self.motion.shape, self._profile, self._activity.thumbnail, kicks)
+        self.follower: Follower = Follower(self.motion, profile, self._crib)
         self.restart()
 
     def restart(self) -> None:
-        kicks = Kicks(self.motion.shape, lambda: self.lock.astir())
-        self._scene = Scene(self.motion.shape, self._profile, self._activity.thumbnail, kicks)
-        self.lock: Lock = Lock(self.motion, self._scene, self._profile)
+        """Visitors and twins are not forgotten, or one could be taken for the sleeper."""
+        self._scene.forget_sleeper()
+        rivals, self.follower = (
+            self.follower.rivals,
+            Follower(self.motion, self._profile, self._crib),
+        )
+        if rivals.two_sleepers:
+            self.follower.rivals = rivals
+        self.follower.finder.body = self._body
+        self._changes, self._lost = Changes(self._activity.thumbnail), False
         self.torso = Torso(self.motion)
         self._absence = Absence(self.motion)
         self._movements = Movements(self._activity)
@@ -43,20 +67,23 @@ class VideoFrontEnd(FrontEnd):
 
     @property
     def chest(self) -> Box | None:
-        if not self.lock.chest:
-            return None
-        tiles = np.argwhere(self.lock.chest.tracker.source.tiles)
-        size = np.array(self.motion.picture.shape)
-        margin = (size - TILE * np.array(self.motion.shape)) // 2
-        top, left = (margin + TILE * tiles.min(axis=0)) / size
-        height, width = TILE * (np.ptp(tiles, axis=0) + 1) / size
-        return float(left), float(top), float(width), float(height)
+        chest = self.follower.chest
+        return self._view.box_of(chest.patch.tiles) if chest else None
 
-    def suggest(self, box: Box | None) -> None:
-        """Prefer what moves in this box. Breathing is found without it."""
-        x, y = (grid.places(self.motion.shape) + 1) / 2
-        left, top, width, height = box or (2, 2, 0, 0)
-        self.lock.finder.hint = (left <= x) & (x <= left + width) & (top <= y) & (y <= top + height)
+    @property
+    def obstacle(self) -> Obstacle:
+        level = grid.middle(self.motion.picture[::4, ::4]) / 16
+        return obstacle(level, self.motion.held, self.follower.finder.body * self._crib)
+
+    def suggest(self, body: Floats) -> None:
+        """Take the locator's map of where a sleeper's body is. None outside the crib counts."""
+        self._body = self._view.sampled(body, self.motion.shape) * grid.grown(self._crib, 2)
+        self.follower.finder.body = self._body
+        self._body_seen = bool(np.count_nonzero(self._body > SEEN) >= FAR_TILES / 2)
+
+    def outline(self, crib: Box | None) -> None:
+        """The crib lies elsewhere in the frame, as the camera was turned."""
+        self._crib = self.follower.crib = self._view.inside(crib, self.motion.shape)
 
     def steering(self, moving: bool, shift: tuple[float, float] = (0, 0)) -> None:
         """While the camera is turned on purpose, nothing in the picture is breath or movement.
@@ -67,73 +94,112 @@ class VideoFrontEnd(FrontEnd):
         if self._steering and not moving:
             rows, columns = np.rint(np.multiply(shift[::-1], self.motion.picture.shape) / TILE)
             self._scene.turn(int(rows), int(columns))
-            self.lock.turn(int(rows), int(columns))
+            self.follower.turn(int(rows), int(columns))
             self._absence, self._movements = Absence(self.motion), Movements(self._activity)
+            self._body = self.follower.finder.body
         self._steering = moving
 
     def gather(self, pixels: Pixels) -> None:
-        self.motion.kernel.add(pixels)
+        self.motion.kernel.add(self._view.cut(pixels))
 
     def coast(self, t: float) -> Observation:
+        self.motion.redrawn = False
         observation = self._measure(t, np.zeros_like(self.motion.step))
         observation.fresh = False
         return observation
 
     def observe(self, t: float) -> Observation:
-        self.motion.measure()
+        self.motion.measure(self.keyframe)
         if self._tick % SLOW_TICKS == 0 or not self._usable:
             self._usable = self._clarity.is_usable(self.motion.picture)
         self._sight = self._look(t)
         if self._sight is not Sight.CHEST:
             self.motion.unsettle()
-            self.lock.interrupt()
+            self.follower.interrupt()
         observation = self._measure(t, self.motion.step)
         if observation.found:
             self._movements.new_units()
         observation.movement, observation.misled = self._name_movement(t), self._scene.misled
         return observation
 
+    def _follow(self, seen: Observation, step: Floats) -> None:
+        follower, scene, chest = self.follower, self._scene, self.follower.chest
+        if chest and (self._tick % SLOW_TICKS == 0 or self._last_sight is not Sight.CHEST):
+            changed = self._changes.tiles() & ~scene.habitual
+            if follower.moved_to is not None or chest.weight[changed].sum() > DISPLACED:
+                if follower.moved_to is None:
+                    follower.forget_past()
+                follower.moved_to = grid.grown(changed | scene.swept)
+                self._lost = scene.visited  # what lies there after a visit may be the visitor
+        if chest and chest.weight[self._activity.disturbed & ~scene.habitual].sum() > STIRRED:
+            follower.forget_past()
+        follower.finder.foreign = scene.foreign
+        seen.samples, seen.found = follower.follow(seen.t, step, self._lost)
+        if seen.samples:
+            seen.trend = follower.trend
+        seen.two_sleepers = follower.rivals.two_sleepers
+        if follower.chest is not chest:
+            self._changes.remember()
+            scene.swept[:] = follower.finder.template[:] = scene.visited = self._lost = False
+
     def _name_movement(self, t: float) -> Movement | None:
         if self._sight not in (Sight.CHEST, Sight.MOVING) or self._absence.empty:
             self._movements.forget()
             return None
-        chest, scene = self.lock.chest.tracker if self.lock.chest else None, self._scene
+        chest, scene = self.follower.chest, self._scene
         if self._tick % SLOW_TICKS == 0 or self._activity.disturbed.any():
             body = ~grid.grown(scene.foreign | scene.habitual)
             if chest:
-                reach = round(BODY_REACH * np.count_nonzero(chest.source.tiles) ** 0.5)
-                body &= grid.grown(chest.source.tiles, reach) | scene.swept
+                reach = round(BODY_REACH * np.count_nonzero(chest.patch.tiles) ** 0.5)
+                body &= grid.grown(chest.patch.tiles, reach) | scene.swept
             self._movements.watch(body)
             if chest and scene.swept.any():
-                self.lock.finder.template = self._movements.template() & scene.swept
+                self.follower.finder.template = self._movements.template() & scene.swept
         return self._movements.step(t, chest, self._sight is Sight.MOVING)
 
     def _look(self, t: float) -> Sight:
-        chest, scene = self.lock.chest, self._scene
-        limit_px = max(self._least_px, 2.5 * chest.pixels) if chest else self.lock.finder.deepest_px
+        chest, scene = self.follower.chest, self._scene
+        limit_px = max(self._least_px, 3 * chest.rhythm.depth) if chest else self._deepest_px
         self._activity.measure(limit_px)
         if self._steering or not self._usable:
             self.motion.forget()
+            scene.visited |= not self._usable  # anything may happen in the dark
             return Sight.HIDDEN if self._usable else Sight.NOTHING
-        weight = chest.tracker.weight if chest else self._no_chest
-        sight = scene.judge(t, self._activity.disturbed, weight)
-        if chest and sight is Sight.CHEST and self.lock.breathing and not scene.foreign.any():
-            self._absence.remember()
-        elif chest:
-            visitor = sight is Sight.HIDDEN or (self._absence.empty and bool(scene.foreign.any()))
-            self._absence.update(t, visitor, chest.tracker.source.tiles)
+        weight = chest.weight if chest else self._no_chest
+        sight = scene.judge(t, self._activity.disturbed, weight, self._alive)
+        if chest:
+            self._watch_for_absence(t, sight, weight)
         if self._sight is not Sight.CHEST and sight is Sight.CHEST:
             self.motion.forget()
         return sight
 
+    def _alive(self) -> tuple[Mask, Mask]:
+        """What moves at all, however little, and the part of it that is not a sleeper's body."""
+        x, y = map(grid.blurred, self.motion.position)
+        bold = ALIVE_PX**2 * grid.blurred(self.motion.texture)
+        moves = x * x + y * y > 3 * self.motion.shake.noise + bold
+        moves |= self._activity.disturbed
+        return moves, moves & ~grid.grown(self.follower.finder.body > 0.5)
+
+    def _watch_for_absence(self, t: float, sight: Sight, chest: Floats) -> None:
+        scene = self._scene
+        if sight is not Sight.CHEST or (scene.foreign & ~scene.restless).any():
+            visitor = scene.foreign | self._activity.disturbed
+            self._absence.visit(t, visitor if sight is Sight.HIDDEN else None)
+        elif self.follower.breathing:
+            self._absence.remember(t, self.follower.finder.body)
+        if not self.follower.breathing:
+            self._absence.look(t, chest, self.follower.finder.body, scene.restless)
+
     def _measure(self, t: float, step: Floats) -> Observation:
         observation = Observation(t, self._sight, self._usable, moved_at=self._scene.moved_at)
         if self._sight is Sight.CHEST:
-            observation.samples, observation.found = self.lock.follow(t, step)
-            if self.lock.chest:
-                observation.torso = self.torso.follow(step, self.lock.chest.tracker.source)
-            if self.lock.lost:
+            self._follow(observation, step)
+            if self.follower.chest:
+                observation.torso = self.torso.follow(step, self.follower.chest.patch)
+            if self._lost or not self.follower.chest:
                 observation.sight = Sight.SEARCHING
+        observation.body_seen = self._usable and self._body_seen
         if self._absence.empty and self._usable:
             observation.sight = Sight.ABSENT
         return observation

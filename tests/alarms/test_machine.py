@@ -222,3 +222,8 @@ def test_a_stage_that_fails_is_switched_off_and_the_watching_goes_on():
     events.then(("breathes", 6), ("still", 21))
     assert events.alarms() == ["system", "long_pause", "apnea"]
     assert "Causes: it failed (ZeroDivisionError)" in events.board.active["system"].message
+
+
+def test_one_breath_does_not_clear_no_signal():
+    events = night(("searching", 31), ("breathes", 1.5), ("still", 10))
+    assert events.standing(42) >= {"no_signal"}

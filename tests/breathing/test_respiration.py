@@ -7,7 +7,7 @@ from tests.nights import night
 
 @pytest.mark.parametrize(
     ("scene", "swings", "breaths"),
-    [("dim", 1, 0), ("dim", 2, 2), ("faint", 1, 0), ("faint", 2, 0), ("faint", 3, 3)],
+    [("dim", 1, 0), ("dim", 3, 3), ("faint", 1, 0), ("faint", 3, 0), ("faint", 6, 6)],
 )
 def test_the_fainter_the_swings_in_a_pause_the_longer_the_run_they_need(scene, swings, breaths):
     events = night(("breathes", 6), ("still", 9), (scene, 1.5 * swings), ("still", 2))

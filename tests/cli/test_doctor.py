@@ -105,7 +105,7 @@ def test_the_signal(change, expected):
     [
         (reading.LATE, "lower bit rate"),
         (reading.OPENING, "slow to wake"),
-        *((words, "its ") for words in set(stream.REASONS.values())),
+        *((words, "its ") for words in sorted(set(stream.REASONS.values()))),
     ],
 )
 def test_a_network_cameras_problem_gets_advice_of_its_own(problem, advice):

@@ -16,8 +16,10 @@ from apnea_edge.monitor.pipeline import Pipeline
 from apnea_edge.monitor.service import Service
 from apnea_edge.sim import Crib
 from apnea_edge.vision.depth.front_end import DepthFrontEnd
-from apnea_edge.vision.locator import Locator, Sighting
+from apnea_edge.vision.room.locator import Locator, Sighting
 from tools.timeline import Timeline, watch
+
+ANYWHERE = np.ones((32, 48), np.float32)  # a map with a body at every place
 
 
 def replay(frames, pipeline=None):
@@ -71,7 +73,7 @@ def test_an_empty_crib_gives_no_box_and_is_looked_at_more_often():
 def test_the_front_end_is_told_where_the_infant_is():
     crib, pipeline = Crib().breathes(2), Pipeline(Settings())
     replay(crib.frames(), pipeline)
-    hint = pipeline.front_end.lock.finder.hint
+    hint = pipeline.front_end.follower.finder.body > 0.5
     middle = (np.argwhere(hint).mean(axis=0) + 0.5) / hint.shape
     assert middle[::-1] == approx(np.divide(crib.pose[:2], crib.size), abs=0.08)
 
@@ -88,7 +90,9 @@ def test_a_replay_equals_the_live_run_through_lost_frames_and_a_stall(tmp_path):
 
 def test_a_stuck_network_holds_up_no_frame_and_no_alarm(tmp_path, monkeypatch):
     freed = threading.Event()
-    monkeypatch.setattr(Locator, "locate", lambda *_: Sighting(freed.wait(120), (0, 0, 1, 1)))
+    monkeypatch.setattr(
+        Locator, "locate", lambda *_: Sighting(freed.wait(120), (0, 0, 1, 1), ANYWHERE)
+    )
     crib, live = Crib().breathes(15).pauses(22), Live(tmp_path)
     try:
         live.play(crib.frames(), prompt=False)
@@ -101,16 +105,21 @@ def test_a_stuck_network_holds_up_no_frame_and_no_alarm(tmp_path, monkeypatch):
     assert len(looks(live.finish())) == 1
 
 
-@pytest.mark.parametrize("confidence", [0, 1], ids=["sees nobody", "sees the curtain"])
-def test_a_network_that_is_wrong_changes_no_alarm(monkeypatch, confidence):
-    lie = Sighting(confidence, (0.75, 0, 0.25, 1))
+def test_a_network_that_sees_nobody_ends_in_an_alarm(monkeypatch):
+    monkeypatch.setattr(Locator, "locate", lambda *_: Sighting(0, (0, 0, 1, 1), 0 * ANYWHERE))
+    crib = Crib().breathes(15).pauses(22).with_curtain()
+    assert replay(crib.frames()).standing(36) & {"apnea", "no_signal"}
+
+
+def test_a_network_that_sees_the_curtain_changes_no_alarm(monkeypatch):
+    lie = Sighting(1, (0.75, 0, 0.25, 1), ANYWHERE)
     monkeypatch.setattr(Locator, "locate", lambda *_: lie)
     crib = Crib().breathes(15).pauses(22).with_curtain()
     assert replay(crib.frames()).raised("apnea") == approx(crib.last_breath_before(15) + 20, abs=1)
 
 
 def test_a_box_on_a_curtain_does_not_make_it_breathe(monkeypatch):
-    monkeypatch.setattr(Locator, "locate", lambda *_: Sighting(1, (0, 0, 1, 1)))
+    monkeypatch.setattr(Locator, "locate", lambda *_: Sighting(1, (0, 0, 1, 1), ANYWHERE))
     seen = replay(Crib(drawn=False).pauses(32).with_curtain(px=2).frames())
     assert (seen.breaths(), seen.alarms()) == ([], ["no_signal"])
 

@@ -18,7 +18,7 @@ from apnea_edge.scoring.cause_rule import Evidence, evidence_of
 from apnea_edge.scoring.causes import CauseStage
 from apnea_edge.scoring.paradox import cuts, motion_of, period_of
 from apnea_edge.scoring.respiratory import RespiratoryStage
-from apnea_edge.vision.torso import WEDGES
+from apnea_edge.vision.chest.torso import WEDGES
 from apnea_edge.vision.video import VideoFrontEnd
 
 from .layers import FRAMES, POOLED

@@ -1,64 +1,52 @@
-"""Scores the infant locator on held-out photos, on the real clips and on the simulator."""
+"""Scores the locator on held-out photos, empty rooms, real clips and the simulator."""
 
 import argparse
 from collections.abc import Callable, Iterator
-from itertools import islice
+from itertools import islice, pairwise
 from pathlib import Path
 
 import cv2
 import numpy as np
 from numpy.random import Generator
 
-from apnea_edge._signals import Floats, Pixels
+from apnea_edge._signals import Floats, Mask
 from apnea_edge.monitor.locating import MODEL
 from apnea_edge.recordings.video import VideoFile
 from apnea_edge.sim import Crib
 from apnea_edge.sim.sleeper import CHEST, Pose
-from apnea_edge.vision.locator import CONFIDENT, Locator, area, holds, overlap
+from apnea_edge.vision.room.locator import CONFIDENT, Locator, Sighting, area, holds, overlap
 
 from ..recordings import recordings
 from ..train._locator import stills
 from ..train._locator.stills import Part, Still
+from ._locator_views import View, as_taken, beside, dimmed, from_afar, on_a_print
 from ._table import print_table
 
-FRAME = np.array([640, 480])
-# Left, top, right and bottom. Model-labelled: by day from its look, at night from its motion.
+# Left, top, right and bottom. Model-labelled: from its look, or for the infant at night its motion.
 CHESTS = {
-    "infant_daylight.mp4": np.array([240, 140, 340, 240]) / [640, 360, 640, 360],
-    "infant_night.mp4": np.array([255, 200, 310, 245]) / [640, 360, 640, 360],
+    "infant_daylight": np.array([240, 140, 340, 240]) / [640, 360, 640, 360],
+    "infant_night": np.array([255, 200, 310, 245]) / [640, 360, 640, 360],
+    "ir_adult": np.array([0.42, 0.55, 0.62, 0.75]),
+    "adult_chest": np.array([0.2, 0.2, 0.75, 0.8]),
+    "adult_thermal": np.array([0.83, 0.15, 1, 0.8]),
 }
 
-View = Callable[[Still, Generator], tuple[Pixels, Floats]]
 
-
-def as_taken(still: Still, random: Generator) -> tuple[Pixels, Floats]:
-    return cv2.cvtColor(still.colour, cv2.COLOR_BGR2GRAY), still.corners
-
-
-def from_afar(still: Still, random: Generator) -> tuple[Pixels, Floats]:
-    """Anywhere in the frame, 25% to 55% of its width long, amid mirror images of its own bed."""
-    box = still.corners.reshape(2, 2)
-    side = round(FRAME[0] * random.uniform(0.25, 0.55) / (box[1] - box[0]).max())
-    grey = cv2.resize(as_taken(still, random)[0], (side, side), interpolation=cv2.INTER_AREA)
-    left, top = random.uniform(-side * box[0], FRAME - side * box[1]).round()
-    shift = np.array([[1, 0, left], [0, 1, top]])
-    bed = stills.painted_out(grey, stills.inside(still.corners, side))
-    frame = cv2.warpAffine(bed, shift, FRAME.tolist(), borderMode=cv2.BORDER_REFLECT)
-    cv2.warpAffine(grey, shift, FRAME.tolist(), frame, borderMode=cv2.BORDER_TRANSPARENT)
-    return frame, ((side * box + [left, top]) / FRAME).ravel()
-
-
-def dimmed(still: Still, random: Generator) -> tuple[Pixels, Floats]:
-    frame, corners = from_afar(still, random)
-    y, x = np.ogrid[-1 : 1 : FRAME[1] * 1j, -1 : 1 : FRAME[0] * 1j]
-    dim = 0.4 * frame / (1 + x**2 + y**2) + 15 + 4 * random.standard_normal(frame.shape)
-    return np.clip(dim, 0, 255).astype(np.uint8), corners
-
-
-def found(locator: Locator, pixels: Pixels) -> Floats:
+def found(sighting: Sighting) -> Floats:
     """The corners of the box that an event would give. No box is an empty one, and scores 0."""
-    confidence, (x, y, width, height) = locator.locate(pixels)
-    return np.array([x, y, x + width, y + height] if confidence >= CONFIDENT else [0.0] * 4)
+    x, y, width, height = sighting.box
+    return np.array([x, y, x + width, y + height] if sighting.confidence >= CONFIDENT else [0] * 4)
+
+
+def within(corners: Floats, shape: tuple[int, ...] = (120, 160)) -> Mask:
+    left, top, right, bottom = np.round(corners * np.tile(shape[::-1], 2)).astype(int)
+    mask = np.zeros(shape, bool)
+    mask[top:bottom, left:right] = True
+    return mask
+
+
+def body_on(sighting: Sighting, mask: Mask) -> Floats:
+    return np.asarray(cv2.resize(sighting.body, mask.shape[::-1])[mask])
 
 
 def scores(boxes: Floats, truths: Floats) -> Floats:
@@ -68,46 +56,88 @@ def scores(boxes: Floats, truths: Floats) -> Floats:
     return np.array([by_rule.mean(), ious.mean(), (ious >= 0.5).mean()])
 
 
-def best_constant(truths: Floats) -> Floats:
-    """For each score, the best that any enlargement of the mean box does on these very photos."""
-    mean = truths.mean(axis=0)
-    boxes = [
-        np.clip(mean + grown * np.array([-1, -1, 1, 1]), 0, 1) for grown in np.arange(20) / 100
-    ]
-    return np.asarray(np.max([scores(box, truths) for box in boxes], axis=0))
-
-
 def photo_rows(locator: Locator, part: Part) -> Iterator[list[object]]:
     photos = stills.load(part)
-    views: dict[str, tuple[View, int]] = {
+    views: dict[str, tuple[Callable[[Still, Generator], View], int]] = {
         "As taken, grey": (as_taken, 1),
-        "At a crib camera's scale, grey": (from_afar, 4),
-        "The same, dim and noisy": (dimmed, 4),
+        "At a crib camera's scale": (from_afar, 4),
+        "At that scale, dim and noisy": (lambda *both: dimmed(from_afar(*both), both[1]), 4),
+        "On a printed sheet, at any angle": (on_a_print, 4),
+        "On a print, dim and noisy": (lambda *both: dimmed(on_a_print(*both), both[1]), 4),
     }
-    for name, (view, repeats) in views.items():
-        random = np.random.default_rng(0)
-        cases = (view(photo, random) for photo in photos * repeats)
-        boxes, truths = np.array([(found(locator, f), box) for f, box in cases]).swapaxes(0, 1)
-        results = {"locator": scores(boxes, truths), "constant": best_constant(truths)}
-        for by, (rule, iou, half) in results.items():
-            yield [f"{name} ({len(boxes)})", by, f"{rule:.0%}", f"{iou:.2f}", f"{half:.0%}"]
+    for name, (make, repeats) in views.items():
+        random, results = np.random.default_rng(0), []
+        for view in (make(photo, random) for photo in photos * repeats):
+            sighting = locator.locate(view.pixels)
+            box, on_torso = found(sighting), body_on(sighting, view.torso).mean()
+            held = within(box, view.torso.shape)[view.torso].mean() >= 0.95
+            results.append([held, *scores(box[None], view.corners[None])[:2], on_torso > 0.5])
+        held, rule, iou, mapped = np.mean(results, axis=0)
+        yield [name, len(results), f"{held:.0%}", f"{rule:.0%}", f"{iou:.2f}", f"{mapped:.0%}"]
+
+
+def patch_rows(locator: Locator, part: Part) -> Iterator[list[object]]:
+    """A frame of each impostor clip, pasted so that it touches an infant's box."""
+    random, photos, results = np.random.default_rng(0), stills.load(part), []
+    for path in sorted(recordings("impostors").iterdir()):
+        impostor = next(iter(VideoFile(path))).pixels
+        for index in random.choice(len(photos), 20, replace=False):
+            view, patch = beside(from_afar(photos[index], random), impostor)
+            sighting = locator.locate(view.pixels)
+            results.append([body_on(sighting, mask).mean() for mask in (view.torso, patch)])
+    for name, means in zip(("The torso", "The patch"), np.transpose(results), strict=True):
+        yield [name, len(means), f"{means.mean():.2f}", f"{(means > 0.5).mean():.1%}"]
+
+
+def calibration_rows(locator: Locator, part: Part) -> Iterator[list[object]]:
+    random, said, true = np.random.default_rng(1), [], []
+    for photo in stills.load(part):
+        for view in (from_afar(photo, random), dimmed(on_a_print(photo, random), random)):
+            said.append(locator.locate(view.pixels).body)
+            true.append(cv2.resize(1.0 * view.body, said[-1].shape[::-1]) > 0.5)
+    edges = [0, 0.02, 0.1, 0.3, 0.5, 0.7, 0.9, 1]
+    for index, (low, high) in enumerate(pairwise(edges)):
+        here = np.digitize(said, edges[1:-1]) == index
+        yield [f"{low} to {high}", here.sum(), f"{np.array(true)[here].mean():.3f}"]
+
+
+def in_empty_rooms(locator: Locator) -> list[Sighting]:
+    paths = sorted(recordings("rooms").glob("*.jpg"))
+    return [locator.locate(np.asarray(cv2.imread(str(p), cv2.IMREAD_GRAYSCALE))) for p in paths]
+
+
+def confidence_rows(locator: Locator, rooms: list[Sighting]) -> Iterator[list[object]]:
+    random, photos = np.random.default_rng(2), stills.load("test")
+    views = (make(photo, random) for photo in photos for make in (from_afar, on_a_print))
+    edges, infants = [0, 0.1, 0.3, 0.5, 0.7, 0.9, 1], [locator.locate(v.pixels) for v in views]
+    counts = [np.histogram([e.confidence for e in seen], edges)[0] for seen in (infants, rooms)]
+    for (low, high), full, empty in zip(pairwise(edges), *counts, strict=True):
+        share = full / (full + empty * len(infants) / len(rooms)) if full else 0
+        yield [f"{low} to {high}", full, empty, f"{share:.2f}"]
+
+
+def room_rows(seen: list[Sighting]) -> Iterator[list[object]]:
+    boxed, mapped = sum(found(each).any() for each in seen), np.array([e.body.max() for e in seen])
+    share = np.mean([(each.body > 0.5).mean() for each in seen])
+    yield [len(seen), boxed, (mapped > 0.5).sum(), f"{share:.2%}"]
 
 
 def clip_rows(locator: Locator) -> Iterator[list[object]]:
-    for path in sorted(recordings("video").iterdir()):
-        frames = islice(VideoFile(path), 0, None, 25)
-        sightings = [locator.locate(frame.pixels) for frame in frames]
-        sure = np.array([each.confidence for each in sightings])
-        boxes = np.array([each.box for each in sightings])[sure >= CONFIDENT]
-        boxes[:, 2:] += boxes[:, :2]
-        held = holds(boxes, CHESTS[path.name]).sum() if path.name in CHESTS else "no infant"
-        yield [
-            f"`{path.name}`",
-            len(sure),
-            f"{sure.min():.2f} to {sure.max():.2f}",
-            len(boxes),
-            held,
-        ]
+    for path in sorted([*recordings("video").iterdir(), *recordings("impostors").iterdir()]):
+        seen = [locator.locate(frame.pixels) for frame in islice(VideoFile(path), 0, 750, 25)]
+        sure, boxes = [each.confidence for each in seen], np.array([found(each) for each in seen])
+        row = [f"`{path.name}`", len(seen), _span(sure), boxes.any(axis=1).sum()]
+        peaks = _span([each.body.max() for each in seen])
+        chest = next((box for name, box in CHESTS.items() if path.name.startswith(name)), None)
+        if chest is None:
+            yield [*row, "", "", peaks]
+        else:
+            on_chest = _span([body_on(each, within(chest)).mean() for each in seen])
+            yield [*row, holds(boxes, chest).sum(), on_chest, peaks]
+
+
+def _span(values: list[float]) -> str:
+    return f"{min(values):.2f} to {max(values):.2f}"
 
 
 def drawn(seed: int, length: tuple[float, float], off_centre: tuple[float, float]) -> Crib:
@@ -126,22 +156,23 @@ def simulated_rows(locator: Locator, count: int = 100) -> Iterator[list[object]]
         "Partly out of the frame": ((0.3, 0.5), (0.7, 0.85)),
     }
     for name, ranges in cases.items():
-        boxes, chests = [], []
+        results = []
         for crib in (drawn(seed, *ranges) for seed in range(count)):
             x, y, length, angle = crib.pose
             chest = [x, y] + CHEST * length * np.array([np.cos(angle), np.sin(angle)])
-            boxes.append(found(locator, next(crib.frames()).pixels))
-            chests.append(np.tile(np.clip(chest / crib.size, 0.02, 0.98), 2))
-        yield [
-            name,
-            count,
-            np.any(boxes, axis=1).sum(),
-            holds(np.array(boxes), np.array(chests)).sum(),
-        ]
+            spot = np.tile(np.clip(chest / crib.size, 0.02, 0.98), 2)
+            sighting = locator.locate(next(crib.frames()).pixels)
+            box, mapped = (
+                found(sighting),
+                body_on(sighting, within(np.add(spot, [0, 0, 0.01, 0.01]))),
+            )
+            results.append([box.any(), holds(box, spot), mapped.mean() > 0.5])
+        yield [name, count, *np.array(results).sum(axis=0)]
     empty = (Crib(seed, drawn=False).breathes(1) for seed in range(count))
-    cribs = (crib.with_curtain().with_mobile() if crib.seed % 2 else crib for crib in empty)
-    fired = sum(found(locator, next(crib.frames()).pixels).any() for crib in cribs)
-    yield ["Empty, half with a curtain and a mobile", count, fired, "no infant"]
+    cribs = (c.with_curtain().with_mobile() if c.seed % 2 else c.with_hand(-5) for c in empty)
+    seen = [locator.locate(next(crib.frames()).pixels) for crib in cribs]
+    boxed, peaks = sum(found(e).any() for e in seen), sum(e.body.max() > 0.5 for e in seen)
+    yield ["None, but an arm, or a curtain and a mobile", count, boxed, "", peaks]
 
 
 def main() -> None:
@@ -150,9 +181,24 @@ def main() -> None:
     parser.add_argument("--part", choices=["test", "tune", "train"], default="test")
     options = parser.parse_args()
     locator = Locator(options.model.read_bytes())
-    header = ["Photos", "Box", "Paper's rule", "Mean IoU", "IoU ≥ 0.5"]
-    print_table(header, photo_rows(locator, options.part))
-    print()
-    print_table(["Clip", "Frames", "Confidence", "Boxes", "Hold the chest"], clip_rows(locator))
-    print()
-    print_table(["Simulated", "Frames", "Boxes", "Hold the chest"], simulated_rows(locator))
+    tables = {
+        "Photos|Frames|Box holds the torso|Paper's rule|Mean IoU|Map finds the torso": photo_rows,
+        "Beside an impostor|Frames|Mean of the map|Over 0.5": patch_rows,
+        "The map says|Places|Share that are on an infant": calibration_rows,
+    }
+    for header, rows in tables.items():
+        print_table(header.split("|"), rows(locator, options.part))
+        print()
+    if options.part == "test":  # these have no part to tune on
+        header = "Empty rooms|With a box|Map over 0.5 anywhere|Area over 0.5"
+        rooms = in_empty_rooms(locator)
+        print_table(header.split("|"), room_rows(rooms))
+        print()
+        header = "Confidence|Infants|Empty rooms|Share of infants, at even odds"
+        print_table(header.split("|"), confidence_rows(locator, rooms))
+        print()
+        header = "Clip|Frames|Confidence|Boxes|Hold the chest|Map on the chest|Map's peak"
+        print_table(header.split("|"), clip_rows(locator))
+        print()
+    header = "Drawn infant|Frames|Boxes|Hold the chest|Map over 0.5"
+    print_table(header.split("|"), simulated_rows(locator))

@@ -2,6 +2,7 @@
 
 import csv
 import json
+from functools import cache
 from pathlib import Path
 from typing import Literal, NamedTuple
 
@@ -12,7 +13,9 @@ from apnea_edge._signals import Floats, Pixels
 
 from ...recordings import recordings
 
-SPLIT = Path(__file__).with_name("split.json")  # written by training, read by evaluation
+SIDE = 320  # of every photo, in pixels
+SPLIT = Path(__file__).with_name("split.json")  # photos that look alike are in the same part
+OUTLINES = Path(__file__).with_name("outlines.json")  # model-labelled, by `teacher.py`
 Part = Literal["train", "tune", "test"]
 
 
@@ -20,6 +23,14 @@ class Still(NamedTuple):
     name: str
     colour: Pixels  # blue, green, red
     corners: Floats  # left, top, right and bottom of the infant, as fractions
+
+
+class Shape(NamedTuple):
+    """Masks that are 255 on each part of a sleeper."""
+
+    whole: Pixels
+    head: Pixels
+    torso: Pixels
 
 
 def load(part: Part | None = None) -> list[Still]:
@@ -41,7 +52,29 @@ def load(part: Part | None = None) -> list[Still]:
     return stills
 
 
-def inside(corners: Floats, side: int) -> Pixels:
+def shape(still: Still) -> Shape:
+    traced = _outlines()[still.name]
+    whole, head = np.zeros((2, SIDE, SIDE), np.uint8)
+    cv2.fillPoly(whole, [np.reshape(traced["outline"], (-1, 2))], (255,))
+    x, y, radius = traced["head"]
+    cv2.circle(head, (x, y), round(1.1 * radius), (255,), -1)
+    return Shape(whole, head & whole, trunk(whole & ~head))
+
+
+def trunk(body: Pixels) -> Pixels:
+    """What is left of a body without the parts that are under 60% as thick as its thickest."""
+    depth = cv2.distanceTransform(np.pad(body, 1), cv2.DIST_L2, 3)[1:-1, 1:-1]
+    limb = 0.6 * depth.max()
+    from_core = cv2.distanceTransform((depth < limb).astype(np.uint8), cv2.DIST_L2, 3)
+    return np.where(from_core <= limb, body, 0)
+
+
+@cache
+def _outlines() -> dict[str, dict[str, list[int]]]:
+    return dict(json.loads(OUTLINES.read_text()))
+
+
+def inside(corners: Floats, side: int = SIDE) -> Pixels:
     """1 in the box and 0 outside it, on a square of this side."""
     left, top, right, bottom = np.round(corners * side).astype(int)
     mask = np.zeros((side, side), np.uint8)

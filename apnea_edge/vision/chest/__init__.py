@@ -1,0 +1,1 @@
+"""The motion of edges in; the breathing of the likeliest sleeper out."""

@@ -1,0 +1,69 @@
+"""Which find may take the place of a known chest: as a better fit, a rival, or its return."""
+
+from .finder import Candidate
+from .search import SURE_EVIDENCE
+
+# Log odds
+KNOWN = 2  # added where a sleeper is known to be
+LIKELIER = 2.5  # to take the place of a chest that breathes
+EVEN = 1.25  # by the sign for uneven periods: a rhythm that is less even may have gaps
+QUICKER = 1.25  # the rhythm that fills those gaps is at least so much quicker
+FAINTEST, DEEPEST = 0.4, 3  # of its depth, for a chest that has not moved
+FADING = 0.9  # of that depth, at each review while it breathes
+
+
+def is_plain(found: Candidate) -> bool:
+    """If not, a better find may well come in the next few breaths."""
+    return _is_even(found) or found.odds > LIKELIER or found.patch.evidence > 1.5 * SURE_EVIDENCE
+
+
+def _is_even(found: Candidate) -> bool:
+    return found.signs.uneven_periods < EVEN and not found.signs.few_cycles
+
+
+def _unevenness(fit: Candidate) -> float:
+    """A pattern that takes in a head or a limb shows it in the depths, as well as the periods."""
+    return fit.signs.uneven_periods + 0.4 * fit.signs.uneven_depths - 0.05 * fit.odds
+
+
+class Choice:
+    def __init__(self, taken: Candidate, before: "Choice | None" = None) -> None:
+        """With the choice `before` of the same chest, so that no chain of fits sinks to noise."""
+        self.taken = taken
+        self._depth_px: float = max(taken.cycles.rhythm.depth, before._depth_px if before else 0)
+
+    @property
+    def is_doubtful(self) -> bool:
+        return self.taken.odds < LIKELIER or self.taken.signs.uneven_periods > EVEN
+
+    def fade(self) -> None:
+        self._depth_px *= FADING
+
+    def best_fit(self, found: list[Candidate]) -> Candidate | None:
+        """The most even rhythm in the chest's place."""
+        fits = [each for each in found if each.odds > -KNOWN and self._overlap(each) > 0.7]
+        return min(fits, key=_unevenness, default=None)
+
+    def is_renewed_by(self, fit: Candidate) -> bool:
+        deep = FAINTEST < fit.cycles.rhythm.depth / self._depth_px < DEEPEST
+        return deep and self.taken.patch.is_like(fit.patch)
+
+    def has_gaps_filled_by(self, fit: Candidate) -> bool:
+        """Then only its deepest breaths were being followed."""
+        quicker = fit.cycles.rhythm.period_s < self.taken.cycles.rhythm.period_s / QUICKER
+        return quicker and _is_even(fit) and fit.cycles.ongoing
+
+    def yields_to(self, rival: Candidate) -> bool:
+        return rival.odds > max(self.taken.odds + LIKELIER, 0)
+
+    def comes_back_as(self, found: Candidate, odds: float, has_moved: bool) -> bool:
+        if odds < min(self.taken.odds - 2 * KNOWN, KNOWN):
+            return False
+        if has_moved:
+            return odds + KNOWN * (found.signs.body > 0 or self._overlap(found) > 0.5) > 0
+        # Nothing has moved, so this is most likely a pause, and only plain breathing ends it.
+        plain = found.cycles.ongoing and found.patch.evidence > SURE_EVIDENCE
+        return odds > 0 and plain and self.is_renewed_by(found)
+
+    def _overlap(self, found: Candidate) -> float:
+        return float(found.patch.weight[self.taken.patch.tiles].sum())

@@ -1,0 +1,199 @@
+"""Stays with the likeliest sleeper, and finds it again when it has moved.
+
+A chest that has stopped is never given up for something that moves elsewhere.
+"""
+
+from itertools import cycle
+
+import numpy as np
+
+from ..._signals import TICK_HZ, Floats, Mask, Rhythm, Sample, Trend
+from ...config import Profile
+from .. import grid
+from ..motion.tiles import TileMotion
+from .choice import Choice, is_plain
+from .finder import Candidate, Finder
+from .history import LONGEST_BREATHS, History
+from .rivals import Rivals
+from .search import SURE_EVIDENCE
+from .stopping import StopTest
+from .tracker import Tracker
+from .trial import Trial
+
+VIEWS = (1.5, 3, 1.5, LONGEST_BREATHS)  # the stretches searched in turn, in longest breaths
+SEARCH_TICKS, REVIEW_TICKS = 5, 50
+EAGER_TICKS, IDLE_TICKS = 600, 20  # after that, a calm crib can be searched at leisure
+RECENT_S = 6  # a chest that has been still for longer has nothing more to teach
+
+
+class Follower:
+    def __init__(self, motion: TileMotion, profile: Profile, crib: Mask) -> None:
+        self.finder, self.rivals, self.crib = Finder(motion, profile), Rivals(motion.shape), crib
+        self.chest: Tracker | None = None
+        self.breathing = False
+        self.moved_to: Mask | None = None  # where the sleeper may be, if its place has changed
+        self._motion, self._profile = motion, profile
+        self._history = History(motion.step.shape, profile)
+        self._test, self._visited = StopTest(), self.finder.foreign
+        self._choice: Choice | None = None
+        self._trial: Trial | None = None
+        self._views = cycle(VIEWS)
+        self._ticks = self._reviewed = 0  # since the past was last forgotten
+        self._px_a_unit = self._found_at = 0.0
+
+    @property
+    def trend(self) -> Trend:
+        return self._test.trend
+
+    def forget_past(self, unseen: bool = False) -> None:
+        """What the tiles did until now says nothing of what they will do."""
+        self._history.clear(filter_too=unseen)
+        self.finder.unrest.clear()
+        self._trial, self._ticks, self._reviewed = None, 0, 0
+
+    def interrupt(self) -> None:
+        """The chest cannot be measured at this tick."""
+        self.forget_past(unseen=True)
+        self._test.doubt()
+        self.breathing = False
+        if self.chest:
+            self.chest.restart()
+
+    def turn(self, rows: int, columns: int) -> None:
+        """The camera was turned, and the room moved by about so many tiles."""
+        self.rivals.turn(rows, columns)
+        self.finder.body = np.roll(self.finder.body, (rows, columns), (0, 1))
+        if self.chest:
+            self.chest.move(rows, columns)
+            self._motion.shake.own = self.moved_to = self.chest.patch.tiles
+
+    def astir(self) -> Mask:
+        """The tiles that have moved at all in the last two seconds, however little."""
+        steps = self._history.last(2 * TICK_HZ)
+        if not len(steps):
+            return np.ones(self._motion.shape, bool)
+        spread = np.cumsum(steps, axis=0).var(axis=0).sum(axis=0)
+        return np.asarray(spread > 6 * grid.middle(spread) + 1)
+
+    def follow(self, t: float, step: Floats, lost: bool) -> tuple[list[Sample], Rhythm | None]:
+        """The chest's samples, and its rhythm if it was just found. A `lost` one gives none."""
+        t, keyframe = t - self._history.lag_s, self._motion.redrawn
+        smooth, self._ticks = self._history.add(step, keyframe), self._ticks + 1
+        if step.any():  # a tick between frames, or a keyframe, tells nothing
+            self.finder.unrest.add(step, self._motion.residual)
+        if self.finder.foreign.any():  # a hand on the blanket moves with its owner's breathing
+            visited = grid.grown(self.finder.foreign)
+            smooth *= ~visited
+            self._history.wipe(visited & ~self._visited)  # it moved them before it was known
+        self._visited = self.finder.foreign
+        samples = [self._sample(self.chest, t, smooth)] if self.chest and not lost else []
+        self.breathing = bool(samples) and not self.trend.stopped
+        settled = self.breathing and self.moved_to is None
+        if settled:
+            self._trial = None
+        elif self._trial and self._trial.is_passed(t, smooth, self._motion.unsteady_px):
+            return self._take(t, self._trial.found)
+        if self._ticks % SEARCH_TICKS:
+            return samples, None
+
+        found, quiet_s = None, t - max(self.trend.breathed_at, self._found_at)
+        if self.chest and self._choice and quiet_s < RECENT_S and self._is_due(self._choice):
+            found = self._review(self.chest, self._choice)
+        elif not settled and (self._ticks < EAGER_TICKS or self._ticks % IDLE_TICKS == 0):
+            found = self._search(quiet_s)
+        if found and (settled or found.patch.evidence > SURE_EVIDENCE):
+            return self._take(t, found)
+        if found:
+            self._trial = Trial(found, self._past_of(found), self._profile, self._trial)
+        return samples, None
+
+    def _sample(self, chest: Tracker, t: float, step: Floats) -> Sample:
+        effort, noise = chest.follow(step)
+        shaken = self._motion.unsteady_px / self._px_a_unit
+        self._test.add(t, chest.energy(shaken))
+        return Sample(t - chest.lag_s, effort, (noise**2 + shaken**2) ** 0.5)
+
+    def _search(self, quiet_s: float) -> Candidate | None:
+        allowed, ticks = self.crib, self._ticks_of(next(self._views))
+        if self.chest:
+            near = grid.grown(self.chest.patch.tiles)
+            allowed = allowed & (near if self.moved_to is None else near | self.moved_to)
+        if self.chest and self.moved_to is None:  # only what came after the last breath is news
+            ticks = round(min(ticks, quiet_s * TICK_HZ))
+        if ticks < 3 * self._profile.shortest_breath_s * TICK_HZ:
+            return None
+        found = self.finder.search(self._history.stretch(ticks), self.crib, seeds=allowed)
+        return next((each for each in found if self._may_be_the_sleeper(each, allowed)), None)
+
+    def _may_be_the_sleeper(self, found: Candidate, allowed: Mask) -> bool:
+        odds = found.odds - self.rivals.doubt(found.patch)
+        if self.rivals.is_known(found.patch):
+            return False
+        if self._choice is None:
+            return odds > 0 and (is_plain(found) or self._ticks > self._history.most)
+        there = found.patch.weight[allowed].sum() > 0.7
+        return there and self._choice.comes_back_as(found, odds, self.moved_to is not None)
+
+    def _is_due(self, choice: Choice) -> bool:
+        """A young pattern is soon bettered, and an old one is not given up for a younger."""
+        every = 2 * SEARCH_TICKS if self._is_in_doubt(choice) else REVIEW_TICKS
+        waited = self._ticks - self._reviewed >= min(self._ticks / 3, every)
+        enough = len(self._history) >= min(len(choice.taken.wave), self._history.most // 2)
+        return self.moved_to is None and waited and enough
+
+    def _is_in_doubt(self, choice: Choice) -> bool:
+        """Such a chest may show better in its last few breaths."""
+        return not self.breathing or (choice.is_doubtful and self._ticks < EAGER_TICKS)
+
+    def _review(self, chest: Tracker, choice: Choice) -> Candidate | None:
+        """Learn the pattern again, and look at what else moves. Return a better find."""
+        self._reviewed, fits = self._ticks, []
+        views = VIEWS if self._is_in_doubt(choice) else [LONGEST_BREATHS]
+        for ticks in sorted({self._ticks_of(view) for view in views}):
+            stretch = self._history.stretch(ticks)
+            again, found = self.finder.review(stretch, self.crib, chest.patch)
+            fits += [again, *found] if again else found
+        if self.breathing:
+            choice.fade()
+        if best := choice.best_fit(fits):
+            if self.breathing and choice.has_gaps_filled_by(best):
+                self._choice = Choice(best)
+                return best
+            if choice.is_renewed_by(best):
+                self._refit(chest, best)
+        rivals = self.rivals.note(chest.patch, stretch.steps, found) if self.breathing else []
+        return next(filter((self._choice or choice).yields_to, rivals), None)
+
+    def _take(self, t: float, found: Candidate) -> tuple[list[Sample], Rhythm]:
+        """A new chest brings the samples of its past."""
+        chest = Tracker(found.patch, found.cycles.rhythm, self._past_of(found), self._profile)
+        self._settle_on(found, chest, 1)
+        self._test, self._found_at = StopTest(never_still=True), t
+        steps = self._history.last(len(self._history))
+        times = (t - np.arange(len(steps))[::-1] / TICK_HZ).tolist()
+        return [self._sample(chest, *each) for each in zip(times, steps, strict=True)], chest.rhythm
+
+    def _refit(self, old: Tracker, new: Candidate) -> None:
+        """Take up a fresh pattern of the same motion, without a seam in the effort."""
+        there, back = old.patch.reads(new.patch), new.patch.reads(old.patch)
+        scale = float(np.sign(there) * (there / back) ** 0.5)  # old effort over new
+        # Errors in a chain of scales add up, so each refit leans back toward pixels.
+        scale /= abs(scale) ** 0.1
+        patch, past = new.patch._replace(pattern=new.patch.pattern / scale), self._past_of(new)
+        depth, period_s = new.cycles.rhythm
+        chest = Tracker(patch, Rhythm(depth * abs(scale), period_s), past, self._profile)
+        chest.warm_up(past)
+        chest.effort = old.effort
+        self._settle_on(new, chest, 1 / abs(scale))
+
+    def _settle_on(self, found: Candidate, chest: Tracker, px_a_unit: float) -> None:
+        self._choice = Choice(found, self._choice if self.moved_to is None else None)
+        self.chest, self._px_a_unit = chest, px_a_unit
+        self.moved_to, self._trial, self._reviewed = None, None, self._ticks
+        self._motion.shake.own = chest.patch.tiles
+
+    def _past_of(self, found: Candidate) -> Floats:
+        return self._history.last(len(found.wave))
+
+    def _ticks_of(self, view: float) -> int:
+        return min(round(view * self._profile.longest_breath_s * TICK_HZ), len(self._history))

@@ -1,0 +1,63 @@
+"""Keeps track of what else moves in rhythm while the sleeper breathes."""
+
+import numpy as np
+
+from ..._signals import Floats
+from .. import grid
+from .finder import Candidate
+from .search import SURE_EVIDENCE, Patch
+
+IN_STEP = 0.6  # the correlation from which two waves are one
+FADING = 0.9  # at each review
+DOUBT = 4  # in log odds, for a place where something else has long been moving
+SLEEPER_ODDS, SLEEPER_BODY = 2, 0  # the least log odds of a second one
+
+
+class Rivals:
+    def __init__(self, shape: tuple[int, ...]) -> None:
+        self._seen: Floats = np.zeros(shape, np.float32)  # from 0 to 1
+        self._sleepers = 0  # rises with each review that finds a second one, and falls otherwise
+        self.two_sleepers = False
+
+    def turn(self, rows: int, columns: int) -> None:
+        self._seen = np.roll(self._seen, (rows, columns), (0, 1))
+
+    def doubt(self, patch: Patch) -> float:
+        return DOUBT * float(np.vdot(patch.weight, self._seen))
+
+    def is_known(self, patch: Patch) -> bool:
+        """It moved while the sleeper breathed elsewhere, so no odds make it the sleeper."""
+        return self.doubt(patch) > DOUBT / 2
+
+    def note(self, chest: Patch, steps: Floats, found: list[Candidate]) -> list[Candidate]:
+        """Take all that a review found, and return those that do not move with the chest."""
+        strokes = _strokes(chest.wave(steps))
+        rivals = [
+            each
+            for each in found
+            if abs(np.corrcoef(strokes, _strokes(each.patch.wave(steps)))[0, 1]) < IN_STEP
+        ]
+        near = grid.grown(chest.tiles)
+        apart = [each for each in rivals if each.patch.weight[near].sum() < 0.3]
+        self._seen *= FADING
+        for each in apart:
+            tiles = each.patch.tiles & ~near
+            self._seen[tiles] += (1 - self._seen[tiles]) / 2
+        second = any(_is_a_sleeper(each, chest) for each in apart)
+        self._sleepers = int(np.clip(self._sleepers + (3 if second else -1), 0, 12))
+        self.two_sleepers = self._sleepers > (0 if self.two_sleepers else 4)
+        return rivals
+
+
+def _is_a_sleeper(found: Candidate, chest: Patch) -> bool:
+    """Another than the one whose chest this is, and not a limb of that one."""
+    places = np.indices(chest.tiles.shape)
+    way = (places * (found.patch.weight - chest.weight)).sum(axis=(1, 2))
+    apart = np.hypot(*way) > np.count_nonzero(chest.tiles) ** 0.5
+    sure = found.patch.evidence > SURE_EVIDENCE
+    return bool(apart and sure and found.odds > SLEEPER_ODDS and found.signs.body > SLEEPER_BODY)
+
+
+def _strokes(wave: Floats) -> Floats:
+    """Changes over half a second, which leave out drift."""
+    return np.asarray(wave[5:] - wave[:-5])

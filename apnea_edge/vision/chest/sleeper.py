@@ -1,0 +1,119 @@
+"""Is it the sleeper? Weighs the signs that tell a chest from other things that move in rhythm.
+
+The answer is the logarithm of the odds. `python -m tools.train sleeper` fits the weights.
+"""
+
+import json
+from functools import cache
+from pathlib import Path
+from typing import NamedTuple
+
+import numpy as np
+
+from ..._signals import Floats, Mask
+from ...config import ProfileName
+from .. import grid
+from ..rhythm import Cycles
+from .search import Patch
+
+WEIGHTS = Path(__file__).with_name("sleeper.json")
+
+
+class Signs(NamedTuple):
+    """Each is the larger, the more it speaks for a chest or against one. A change of 1 is plain."""
+
+    # For
+    body: float  # the locator sees a sleeper's body where the wave is read
+    within_body: float  # and wherever else it moves things
+    evidence: float  # that there is a wave at all
+    repeats: float
+    # Against
+    body_elsewhere: float
+    few_cycles: float
+    uneven_periods: float
+    uneven_depths: float
+    clockwork: float  # living breath is never quite regular
+    clutter: float  # a flame or a leaf does much else beside the rhythm
+    discord: float  # and so do its neighbours
+    flutter: float  # a machine shakes faster than any chest
+    change: float  # a shadow changes the picture more than its shift explains
+    rough: float  # and its parts do not keep together
+    rigid: float  # a chest swells, while a toy or an arm moves as a whole
+    long: float
+    from_outside: float  # it is joined to the frame's edge, or to a visitor
+    far_moving: float
+    small: float
+    slow: float  # an adult's hand or a curtain is slower than most infants
+
+
+FOR = Signs._fields[: Signs._fields.index("body_elsewhere")]
+
+
+def signs_of(
+    patch: Patch, cycles: Cycles, body: Floats, outside: Mask, unrest: Floats, longest_s: float
+) -> Signs:
+    """`body` is the locator's map, and `outside` the tiles that lead out of the crib."""
+    sizes = np.hypot(*patch.shifts) * patch.tiles
+    extent = np.minimum(sizes, 0.5) / np.minimum(sizes, 0.5).sum()
+    here, area = float(np.vdot(patch.weight, body)), float(patch.tiles.mean())
+    unsure = 1 / cycles.strokes  # a few cycles can be even by luck
+    uneven = float(np.minimum(cycles.periods_off, 0.5).mean())
+    energy = cycles.rhythm.depth**2 * float(np.vdot(patch.weight, (patch.pattern**2).sum(axis=0)))
+    flutter, change = np.tensordot(unrest, patch.weight) / energy
+    return Signs(
+        body=_logit(here),
+        within_body=_logit(float(np.vdot(extent, body))),
+        evidence=np.log(np.clip(patch.evidence, 1, 1000)),
+        repeats=3 * min(cycles.repeats, 0.6),
+        body_elsewhere=2 * (float(body.max()) - here),
+        few_cycles=3 * _beyond(7 / cycles.strokes),
+        uneven_periods=8 * max(uneven + 0.4 * unsure, 0.1),
+        uneven_depths=5 * max(float(cycles.depths_off.mean()) + unsure, 0.2),
+        clockwork=_beyond(0.025 / (uneven + 0.002)) * (1 - 4 * unsure),
+        clutter=np.log(max(patch.clutter, 0) + 0.05),
+        discord=3 * patch.discord,
+        flutter=_beyond(flutter / 0.1) / 2,
+        change=_beyond(change / 0.3) / 2,
+        rough=3 * max(patch.roughness, 0),
+        rigid=_beyond(0.15 / (_bend(patch, extent) + 0.01)),
+        long=_beyond(_elongation(extent) / 1.8),
+        from_outside=np.log1p(float(np.minimum(2 * sizes[outside], 1).sum())),
+        far_moving=_beyond(cycles.rhythm.depth / patch.tiles.sum() ** 0.5 / 0.05),
+        slow=4 * _beyond(cycles.rhythm.period_s / (0.7 * longest_s)),
+        small=_beyond(0.03 / area),
+    )
+
+
+def log_odds(signs: Signs, profile: ProfileName) -> float:
+    weights = _weights()[profile]
+    return weights["bias"] + sum(weights[name] * sign for name, sign in signs._asdict().items())
+
+
+@cache
+def _weights() -> dict[str, dict[str, float]]:
+    return dict(json.loads(WEIGHTS.read_text()))
+
+
+def _logit(probability: float) -> float:
+    return float(np.log((probability + 0.02) / (1.02 - probability)))
+
+
+def _beyond(ratio: float) -> float:
+    return float(np.log(max(ratio, 1)))
+
+
+def _elongation(extent: Floats) -> float:
+    places = np.indices(extent.shape).reshape(2, -1)
+    least, most = np.linalg.eigvalsh(np.cov(places, aweights=extent.ravel(), bias=True)) + 0.25
+    return float(np.sqrt(most / least))
+
+
+def _bend(patch: Patch, extent: Floats) -> float:
+    """The share of the motion that no sliding, turning or shearing of the whole explains."""
+    scale = np.sqrt(extent[patch.tiles])[:, None]
+    shifts = patch.shifts[:, patch.tiles].T * scale
+    planes = (
+        np.column_stack([*grid.places(extent.shape)[:, patch.tiles], np.ones(len(scale))]) * scale
+    )
+    left = shifts - planes @ np.linalg.lstsq(planes, shifts)[0]
+    return float((left**2).sum() / (shifts**2).sum())

@@ -1,0 +1,1 @@
+"""Frames in; how each edge moved, without shake, light and keyframes, out."""

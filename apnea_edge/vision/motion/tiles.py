@@ -1,0 +1,106 @@
+"""How each tile of the picture moves, once the camera's own shake is taken out.
+
+Shifts are whitened: multiplied by the square root of the tile's texture. Noise is then the same
+size in every tile and direction, and a tile with nothing to track reads as noise, not as motion.
+"""
+
+import numpy as np
+
+from ..._signals import TICK_HZ, Floats, Pixels
+from ...config import Profile
+from ...frames.sizes import check_size
+from ...kernels import TileShift
+from .bands import Bands
+from .edges import Edges
+from .keyframes import Keyframes
+from .shake import Shake
+
+MAX_WORKING_PIXELS = 140_000
+REFRESH_TICKS = 5  # textures and weights change slowly
+EDGE_TICKS = 20
+WARM_TICKS = 2
+UNCHANGED = 0.5  # a residual that no sensor's noise is as small as
+DAMPING = 0.25  # what the kernel adds to each texture
+
+
+def bin_for(shape: tuple[int, ...]) -> int:
+    """How many pixels, each way, make one of the working picture."""
+    return next((n for n in (1, 2) if shape[0] * shape[1] <= n * n * MAX_WORKING_PIXELS), 4)
+
+
+def applied(matrices: Floats, vectors: Floats) -> Floats:
+    """Each tile's 2×2 matrix times its vector."""
+    return np.asarray(matrices[0] * vectors[0] + matrices[1] * vectors[1])
+
+
+class TileMotion:
+    def __init__(self, shape: tuple[int, ...], profile: Profile) -> None:
+        check_size(shape)
+        self.bin = bin_for(shape)
+        self.kernel = TileShift(shape, self.bin)
+        self.shape = self.kernel.fields.shape[1:]
+        self.leak = float(np.exp(-4 / (profile.longest_breath_s * TICK_HZ)))
+        self.step: Floats = np.zeros((2, *self.shape), np.float32)
+        self.position: Floats = np.zeros_like(self.step)  # steps summed, with a leak
+        self.shake, self._bands = Shake(self.shape, self.leak), Bands()
+        self.redrawn = False  # the codec drew the last picture afresh, so its step is unknown
+        self._keyframes, self._edges, self._grain = Keyframes(), Edges(self.picture.shape), 0.0
+        self.held = 0.0  # the share of the tiles that a codec leaves as they were
+        self._ticks = self._settled = 0
+
+    @property
+    def picture(self) -> Pixels:
+        return self.kernel.picture
+
+    @property
+    def residual(self) -> Floats:
+        """Each tile's squared change that neither shift nor light explains."""
+        return np.asarray(self.kernel.fields[5] * np.float32(1 / 256))
+
+    @property
+    def unsteady_px(self) -> float:
+        """The noise that shake and bands may still leave in a measurement."""
+        return self.shake.unsteady_px + self._bands.unsteady_px
+
+    def measure(self, keyframe: bool = False) -> None:
+        self._bands.level(*self.kernel.gathered)
+        self.kernel.measure()
+        if self._ticks % REFRESH_TICKS == 0 or self._settled < 4:
+            self._refresh()
+            self.held += 0.1 * (float(np.mean(self.residual < UNCHANGED)) - self.held)
+        # A running mean at first, so that a new scene soon has a clean reference.
+        self.kernel.blend(min((self._settled + 1).bit_length() - 1, 4))
+        self._ticks, self._settled = self._ticks + 1, self._settled + 1
+
+        raw = applied(self.root, self.kernel.fields[:2] * np.float32(1 / 65536))
+        warm = self._ticks > WARM_TICKS  # until then the reference shares the pictures' noise
+        self.redrawn = warm and self._keyframes.is_redrawn(self.residual, keyframe)
+        if self.redrawn or not warm:
+            raw[:] = 0
+        self.step = self.shake.removed(raw)
+        self.position = self.leak * self.position + self.step
+
+    def unsettle(self) -> None:
+        """The scene is changing, so its past is no reference."""
+        self._settled = min(self._settled, 1)
+
+    def forget(self) -> None:
+        self.position[:] = 0
+        self.shake.forget()
+
+    def in_pixels(self, whitened: Floats, floor: float = 0) -> Floats:
+        """Shifts in working pixels. Those along a texture weaker than `floor` shrink away."""
+        (a, b), (_, d) = self.root
+        a, d = a + floor, d + floor
+        return applied(np.array([[d, -b], [-b, a]]) / (a * d - b * b), whitened)
+
+    def _refresh(self) -> None:
+        xx, xy, yy, _, level = self.kernel.fields[2:7] * np.float32(1 / 256)
+        self.texture, self.level = xx + yy, level / 4
+        det = np.sqrt(np.maximum(xx * yy - xy * xy, DAMPING**2))
+        self.root: Floats = np.array([[xx + det, xy], [xy, yy + det]]) / np.sqrt(xx + yy + 2 * det)
+        self.shake.refresh(self.root, self.texture)
+        if self._ticks % EDGE_TICKS == 0:
+            self._grain = self._edges.grain(self.kernel.steady_picture, self.texture)
+        # What each tile reads for a shift of one pixel. Texture that is only grain does not move.
+        self.response: Floats = self.root * np.maximum(1 - self._grain / self.texture, 0)
