@@ -27,7 +27,10 @@ def seeds(count: int, **options: Any) -> tuple[range, argparse.Namespace]:
     """From the command line, with further options and their defaults."""
     parser = argparse.ArgumentParser()
     for name, default in ({"seed": HELD_OUT, "count": count} | options).items():
-        parser.add_argument(f"--{name}", type=type(default), default=default)
+        if name == "verbose":  # with or without a number
+            parser.add_argument("--verbose", type=int, nargs="?", const=1, default=default)
+        else:
+            parser.add_argument(f"--{name}", type=type(default), default=default)
     given = parser.parse_args()
     return range(given.seed, given.seed + given.count), given
 

@@ -6,12 +6,11 @@ import numpy as np
 
 from apnea_edge.config import ProfileName, Settings
 from apnea_edge.events import Event
-from apnea_edge.monitor.pipeline import Pipeline
 from apnea_edge.monitor.published import edge_centroid_events
 from apnea_edge.recordings.video import VideoFile
 
 from ..recordings import recordings
-from ..timeline import Timeline
+from ..timeline import Timeline, new_pipeline
 from ._table import print_table
 
 # Each clip's label, and the time from which it holds.
@@ -41,7 +40,7 @@ def row(name: str) -> list[object]:
     (label, since), path = LABELS[name], recordings("video", name)
     profile: ProfileName = "adult" if name.startswith("adult") else "infant"
     settings = Settings(profile=profile)
-    ours = reading(Pipeline(settings).run(VideoFile(path)), since)
+    ours = reading(new_pipeline(profile).run(VideoFile(path)), since)
     published = reading(edge_centroid_events(VideoFile(path), settings), since)
     return [f"`{name}`", label, ours, published]
 

@@ -3,6 +3,7 @@
 from collections import Counter
 
 import numpy as np
+from numpy.random import Generator
 
 from apnea_edge.events import Alarm, State
 from apnea_edge.sim import Crib
@@ -25,8 +26,12 @@ ROOMS = (
 
 def night(seed: int, minutes: int = 15) -> Crib:
     crib, random = nursery(seed + 5000, size=(320, 180), fps=10)
-    crib.jitter, usual = 0.1, crib.rate_bpm
     DISTURBANCES[ROOMS[seed % len(ROOMS)]](crib, random, 0)
+    return sleeps(crib, random, minutes)
+
+
+def sleeps(crib: Crib, random: Generator, minutes: float) -> Crib:
+    crib.jitter, usual = 0.1, crib.rate_bpm
     while crib.duration < 60 * minutes:
         crib.rate_bpm = usual * random.uniform(0.85, 1.2)
         crib.breathes(random.uniform(25, 90), depth=random.uniform(0.75, 1.25))
@@ -43,17 +48,22 @@ def night(seed: int, minutes: int = 15) -> Crib:
     return crib.breathes(20)
 
 
-def _rate_shown(events: Timeline, times: np.ndarray) -> np.ndarray:
+def rate_shown(events: Timeline, times: np.ndarray) -> np.ndarray:
     states = events.of(State)
     latest = np.searchsorted([state.t for state in states], times, side="right") - 1
     return np.array([state.rate_bpm is not None for state in states])[latest]
 
 
-def score(crib: Crib) -> tuple[Counter[str], list[float]]:
-    events, times = watch(crib), np.arange(0, crib.duration, 0.1)
-    shown, calm = _rate_shown(events, times), np.ones(len(times), bool)
+def calm_at(crib: Crib, times: np.ndarray) -> np.ndarray:
+    calm = np.ones(len(times), bool)
     for start, end in [*crib.stills, *((act.start, act.end) for act in crib.acts)]:
         calm[(start <= times) & (times < end)] = False
+    return calm
+
+
+def score(crib: Crib) -> tuple[Counter[str], list[float]]:
+    events, times = watch(crib), np.arange(0, crib.duration, 0.1)
+    shown, calm = rate_shown(events, times), calm_at(crib, times)
     rolls = [act.end for act in crib.acts if act.name == "roll"]
     delays = []
     for end in rolls:
