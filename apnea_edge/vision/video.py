@@ -24,6 +24,7 @@ from .view import View
 SLOW_TICKS = 5  # for what need not be looked at on every tick
 DISPLACED = 0.3  # the share of the chest that looks different once the sleeper has moved
 STIRRED = 0.1  # the share of the chest whose movement would spoil a search
+LOOMS = 0.25  # of the picture: so large a visitor stirs all the rest
 ALIVE_PX = 0.02  # even a resting arm moves this much
 BODY_REACH = 0.9  # beyond the chest, in its own widths
 
@@ -131,7 +132,8 @@ class VideoFrontEnd(FrontEnd):
                     follower.forget_past()
                 follower.moved_to = grid.grown(changed | scene.swept)
                 self._lost = scene.visited  # what lies there after a visit may be the visitor
-        if chest and chest.weight[self._activity.disturbed & ~scene.habitual].sum() > STIRRED:
+        stirred = chest and chest.weight[self._activity.disturbed & ~scene.habitual].sum() > STIRRED
+        if stirred or (not follower.breathing and (scene.foreign & ~scene.restless).mean() > LOOMS):
             follower.forget_past()
         follower.finder.foreign = scene.foreign
         seen.samples, seen.found = follower.follow(seen.t, step, self._lost)

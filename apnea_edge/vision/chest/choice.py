@@ -9,6 +9,7 @@ LIKELIER = 2.5  # to take the place of a chest that breathes
 EVEN = 1.25  # by the sign for uneven periods: a rhythm that is less even may have gaps
 QUICKER = 1.25  # the rhythm that fills those gaps is at least so much quicker
 FAINTEST, DEEPEST = 0.4, 3  # of its depth, for a chest that has not moved
+PROVEN_STROKES = 12  # until then, the first find may have been a mistake
 FADING = 0.9  # of that depth, at each review while it breathes
 
 
@@ -30,6 +31,8 @@ class Choice:
     def __init__(self, taken: Candidate, before: "Choice | None" = None) -> None:
         """With the choice `before` of the same chest, so that no chain of fits sinks to noise."""
         self.taken = taken
+        proven = taken.odds > LIKELIER and taken.cycles.strokes >= PROVEN_STROKES
+        self._proven: bool = proven or bool(before and before._proven)
         self._depth_px: float = max(taken.cycles.rhythm.depth, before._depth_px if before else 0)
 
     @property
@@ -63,7 +66,8 @@ class Choice:
             return odds + KNOWN * (found.signs.body > 0 or self._overlap(found) > 0.5) > 0
         # Nothing has moved, so this is most likely a pause, and only plain breathing ends it.
         plain = found.cycles.ongoing and found.patch.evidence > SURE_EVIDENCE
-        return odds > 0 and plain and self.is_renewed_by(found)
+        mistaken = not self._proven and odds > max(self.taken.odds, LIKELIER)
+        return odds > 0 and plain and (self.is_renewed_by(found) or mistaken)
 
     def _overlap(self, found: Candidate) -> float:
         return float(found.patch.weight[self.taken.patch.tiles].sum())

@@ -48,13 +48,13 @@ class Finder:
         return self._candidates(self._search_in(stretch, allowed), stretch, seeds)
 
     def review(
-        self, stretch: Stretch, allowed: Mask, patch: Patch
+        self, stretch: Stretch, allowed: Mask, patch: Patch, seeds: Mask
     ) -> tuple[Candidate | None, list[Candidate]]:
         """What a patch's wave now shows of its pattern, and all that a search finds."""
         search, weight = self._search_in(stretch, allowed), patch.weight
         wave = stretch.cosines @ patch.wave(stretch.steps)
         again = search.fit(search.tilted(wave), weight > weight.max() / 3)
-        found = self._candidates(search, stretch, allowed)
+        found = self._candidates(search, stretch, seeds)
         return self._judge(again, stretch) if again else None, found
 
     def _search_in(self, stretch: Stretch, allowed: Mask) -> Search:

@@ -148,10 +148,12 @@ class Follower:
     def _review(self, chest: Tracker, choice: Choice) -> Candidate | None:
         """Learn the pattern again, and look at what else moves. Return a better find."""
         self._reviewed, fits = self._ticks, []
-        views = VIEWS if self._is_in_doubt(choice) else [LONGEST_BREATHS]
+        doubt = self._is_in_doubt(choice)
+        views = VIEWS if doubt else [LONGEST_BREATHS]
+        seeds = self.crib if doubt else self.crib & ~grid.grown(chest.patch.tiles)
         for ticks in sorted({self._ticks_of(view) for view in views}):
             stretch = self._history.stretch(ticks)
-            again, found = self.finder.review(stretch, self.crib, chest.patch)
+            again, found = self.finder.review(stretch, self.crib, chest.patch, seeds)
             fits += [again, *found] if again else found
         if self.breathing:
             choice.fade()

@@ -26,8 +26,8 @@ class Rivals:
         return DOUBT * float(np.vdot(patch.weight, self._seen))
 
     def is_known(self, patch: Patch) -> bool:
-        """It moved while the sleeper breathed elsewhere, so no odds make it the sleeper."""
-        return self.doubt(patch) > DOUBT / 2
+        """It may be the twin, so no odds make it the sleeper who was watched."""
+        return self.two_sleepers and self.doubt(patch) > DOUBT / 2
 
     def note(self, chest: Patch, steps: Floats, found: list[Candidate]) -> list[Candidate]:
         """Take all that a review found, and return those that do not move with the chest."""
@@ -40,7 +40,7 @@ class Rivals:
         near = grid.grown(chest.tiles)
         apart = [each for each in rivals if each.patch.weight[near].sum() < 0.3]
         self._seen *= FADING
-        for each in apart:
+        for each in (each for each in apart if each.cycles.ongoing):
             tiles = each.patch.tiles & ~near
             self._seen[tiles] += (1 - self._seen[tiles]) / 2
         second = any(_is_a_sleeper(each, chest) for each in apart)

@@ -15,8 +15,8 @@ SETTLE_S = 1.5  # for the reference picture to forget the visitor
 EVERY_S, TRIED_S = 1, 15  # between looks, and for how long after a visit
 SHADE = 0.08  # a change of level, as a logarithm, that is not noise
 OUTLINE_LEFT = 0.7  # of its strength, at most
-BEDDING_KEPT = 0.6  # of its detail, at least
-MOSTLY = 0.75  # of what left was the body, if the locator saw one
+BEDDING_KEPT = 0.7  # of its detail, at least
+MOSTLY = 0.75  # of the bedding is so kept, and of what left was the body
 CARRIED = 0.8  # what left is smaller than its visitor by this, while a cover is all of its own
 RETURNED = 0.2  # of the area that left
 
@@ -73,7 +73,10 @@ class Absence:
         filled = cv2.drawContours(np.zeros_like(shape), outlines, -1, 1, cv2.FILLED)
         gone = grid.counts(filled, chest.shape) > 16
         self._left_tiles = int(np.count_nonzero(gone))
-        if chest[gone].sum() < 0.5 or body[gone].mean() > 0.5:
+        kept = self._kept(before, now)
+        if not gone[chest > 0].any() or np.vdot(chest, kept.clip(0, 1)) > 0.5:
+            return False
+        if body[gone].mean() > 0.5:
             return False
         was_body = grid.grown(self._body > 0.25, 2)
         if self._body[gone].max() > 0.5 and was_body[gone].mean() < MOSTLY:
@@ -85,7 +88,7 @@ class Absence:
             self._left_tiles < CARRIED * self._visitor_tiles
             and outline_left < OUTLINE_LEFT
             and bedding.any()
-            and grid.middle(self._kept(before, now)[bedding]) > BEDDING_KEPT
+            and np.quantile(kept[bedding], 1 - MOSTLY) > BEDDING_KEPT
         )
 
     def _picture(self) -> Floats:
