@@ -70,7 +70,7 @@ action:
   - condition: template
     value_template: >-
       {{ not has_value(monitor) if trigger.id == 'started'
-         else state_attr(monitor, 'missed_alarm') is not none if trigger.id == 'missed'
+         else (state_attr(monitor, 'missed_alarm') is not none) if trigger.id == 'missed'
          else true }}
   - variables:
       crib: "{{ device_attr(monitor, 'name') or 'Crib monitor' }}"
