@@ -29,7 +29,8 @@ class Alarms:
         self._oximeter: OximeterCheck | None = None
         self._vitals = Vitals(0.0)
         self._mode_since = 0.0
-        self._vacant_at = self._lay_there_at = -inf  # the second is from before a restart
+        self._empty_at = self._vacant_at = -inf  # the second also when it only may be empty
+        self._lay_there_at = -inf  # before a restart
         self._search = (0.0, float(GRACE_S))  # when breathing was last sought afresh, and until
         self._run: list[float] = []  # the latest breaths, if they came in a row
         self._restless_to = float(RESTLESS_S)
@@ -140,8 +141,11 @@ class Alarms:
             yield Trigger.BREATHING
         if now.crib in (Occupancy.OCCUPIED, Occupancy.UNSURE):
             yield Trigger.NOT_EMPTY
+        self._empty_at = now.t if now.crib is Occupancy.EMPTY else self._empty_at
+        # After a return, breathing that cannot be found must not leave the alarms off.
+        limit_s = GRACE_S if self._empty_at >= self._mode_since else STANDBY_S
         occupied_s = now.t - max(self._mode_since, self._vacant_at)
-        if now.crib is Occupancy.OCCUPIED and occupied_s >= STANDBY_S:
+        if now.crib is Occupancy.OCCUPIED and occupied_s >= limit_s:
             # A shape that has long been still must not end one standby after another.
             lately = max(now.breathed_at, self._lay_there_at) > self._mode_since - STANDBY_S
             yield Trigger.TIME_IS_UP if lately else Trigger.OUT_OF_SIGHT

@@ -227,3 +227,9 @@ def test_a_stage_that_fails_is_switched_off_and_the_watching_goes_on():
 def test_one_breath_does_not_clear_no_signal():
     events = night(("searching", 31), ("breathes", 1.5), ("still", 10))
     assert events.standing(42) >= {"no_signal"}
+
+
+def test_standby_ends_soon_after_a_return_even_if_no_breath_is_found():
+    events = night(("breathes", 10), "standby", ("hidden", 5), ("absent", 600), ("still", 35))
+    assert events.standing(644) == set()
+    assert events.standing(646) & {"apnea", "no_signal"}
