@@ -31,7 +31,7 @@ class Trigger(Enum):
     OUT_OF_SIGHT = auto()  # nothing shows that the infant is still there
     NOT_EMPTY = auto()  # the crib is no longer known to be empty
     BREATHING = auto()  # several breaths in a row, since the mode began
-    TIME_IS_UP = auto()  # the infant has lain there for STANDBY_S, or GRACE_S since a return
+    TIME_IS_UP = auto()  # the infant has lain there for STANDBY_S, or SILENT_S since a return
     BACKSTOP = auto()
 
 

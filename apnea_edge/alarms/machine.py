@@ -143,7 +143,7 @@ class Alarms:
             yield Trigger.NOT_EMPTY
         self._empty_at = now.t if now.crib is Occupancy.EMPTY else self._empty_at
         # After a return, breathing that cannot be found must not leave the alarms off.
-        limit_s = GRACE_S if self._empty_at >= self._mode_since else STANDBY_S
+        limit_s = SILENT_S if self._empty_at >= self._mode_since else STANDBY_S
         occupied_s = now.t - max(self._mode_since, self._vacant_at)
         if now.crib is Occupancy.OCCUPIED and occupied_s >= limit_s:
             # A shape that has long been still must not end one standby after another.

@@ -231,5 +231,5 @@ def test_one_breath_does_not_clear_no_signal():
 
 def test_standby_ends_soon_after_a_return_even_if_no_breath_is_found():
     events = night(("breathes", 10), "standby", ("hidden", 5), ("absent", 600), ("still", 35))
-    assert events.standing(644) == set()
-    assert events.standing(646) & {"apnea", "no_signal"}
+    assert events.standing(634) == set()
+    assert events.standing(636) & {"apnea", "no_signal"}

@@ -12,7 +12,7 @@ from .. import grid
 from ..motion.tiles import TileMotion
 
 SETTLE_S = 1.5  # for the reference picture to forget the visitor
-EVERY_S, TRIED_S = 1, 15  # between looks, and for how long after a visit
+EVERY_S, TRIED_S = 1, 8  # between looks, and for how long after a visit
 SHADE = 0.08  # a change of level, as a logarithm, that is not noise
 OUTLINE_LEFT = 0.7  # of its strength, at most
 BEDDING_KEPT = 0.7  # of its detail, at least
@@ -56,7 +56,9 @@ class Absence:
             new = self._replaced(self._empty, self._picture()) & ~restless
             if np.count_nonzero(new) > RETURNED * self._left_tiles:
                 self._occupied = self._empty = None
-        elif self._occupied is not None and self._visitor_tiles and t - self._visited_at < TRIED_S:
+        elif self._visitor_tiles and t - self._visited_at > TRIED_S:
+            self._occupied = None  # the next visit may bring the infant back
+        elif self._occupied is not None and self._visitor_tiles:
             now = self._picture()
             if self._has_left(self._occupied, now, chest, body, restless):
                 self._empty = now
@@ -81,8 +83,11 @@ class Absence:
         was_body = grid.grown(self._body > 0.25, 2)
         if self._body[gone].max() > 0.5 and was_body[gone].mean() < MOSTLY:
             return False
-        x, y = np.concatenate(outlines)[:, 0].T
-        outline_left = _edges(now)[y, x].mean() / _edges(before)[y, x].mean()
+        edges = np.array([_edges(now), _edges(before)])
+        strengths = np.array([edges[:, each[:, 0, 1], each[:, 0, 0]].sum(1) for each in outlines])
+        # Each outline that has grown counts against it, or a bold old one would hide a faint new.
+        grown = (strengths[:, 0] - strengths[:, 1]).clip(0).sum()
+        outline_left = (strengths[:, 0].sum() + 3 * grown) / strengths[:, 1].sum()
         bedding = grid.grown(gone, 3) & ~grid.grown(gone) & ~restless
         return bool(
             self._left_tiles < CARRIED * self._visitor_tiles
