@@ -84,7 +84,8 @@ class Absence:
         if self._body[gone].max() > 0.5 and was_body[gone].mean() < MOSTLY:
             return False
         edges = np.array([_edges(now), _edges(before)])
-        strengths = np.array([edges[:, each[:, 0, 1], each[:, 0, 0]].sum(1) for each in outlines])
+        places = (np.asarray(each, int)[:, 0].T for each in outlines)
+        strengths = np.array([edges[:, y, x].sum(axis=1) for x, y in places])
         # Each outline that has grown counts against it, or a bold old one would hide a faint new.
         grown = (strengths[:, 0] - strengths[:, 1]).clip(0).sum()
         outline_left = (strengths[:, 0].sum() + 3 * grown) / strengths[:, 1].sum()
