@@ -40,12 +40,11 @@ def test_the_box_fits_an_infant_at_any_angle(locator, angle, length, light):
 
 @pytest.mark.parametrize(("x", "y"), [(20, 120), (300, 120), (160, 20), (160, 220)])
 @pytest.mark.parametrize("angle", [0, 1.6, 3.1])
-def test_an_infant_cut_by_the_edge_is_found_there(request, locator, x, y, angle):
-    if (x, angle) == (20, 0):
-        request.applymarker(pytest.mark.xfail(strict=True, reason="its head is out of the frame"))
+def test_an_infant_cut_by_the_edge_is_found_there(locator, x, y, angle):
     crib = Crib(x + y, pose=Pose(x, y, 130, angle))
     confidence, (left, top, width, height), _ = locator.locate(picture(crib))
-    assert confidence >= CONFIDENT
+    head_is_out = (x, angle) == (20, 0)  # a known miss: the place is right, but it is unsure
+    assert (confidence >= CONFIDENT) != head_is_out
     assert 0 <= left < x / 320 < left + width <= 1
     assert 0 <= top < y / 240 < top + height <= 1
     assert width * height < 0.25

@@ -16,6 +16,7 @@ from .. import grid
 from ..rhythm import Cycles
 from .search import Patch
 
+SUREST = 2.5  # in log odds: the locator has been surer than this, and wrong
 WEIGHTS = Path(__file__).with_name("sleeper.json")
 
 
@@ -95,7 +96,7 @@ def _weights() -> dict[str, dict[str, float]]:
 
 
 def _logit(probability: float) -> float:
-    return float(np.log((probability + 0.02) / (1.02 - probability)))
+    return min(float(np.log((probability + 0.02) / (1.02 - probability))), SUREST)
 
 
 def _beyond(ratio: float) -> float:
