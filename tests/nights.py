@@ -4,11 +4,11 @@ from math import cos, tau
 
 import msgspec
 
-from apnea_edge._signals import Observation, Rhythm, Sample, Sight
 from apnea_edge.alarms.memory import Memory
-from apnea_edge.config import AlarmSettings, Settings
 from apnea_edge.monitor.pipeline import Pipeline
-from tools.timeline import Timeline
+from apnea_edge.settings.schema import AlarmSettings, Settings
+from apnea_edge.signals import Observation, Rhythm, Sample, Sight
+from tools.harness.timeline import Timeline
 
 PERIOD_S = 1.5
 SIGHTS = {
@@ -33,8 +33,8 @@ class Night(Timeline):
         self.pipeline, self.tick, self.found = Pipeline(self.settings), 0, False
 
     @property
-    def board(self):
-        return self.pipeline.alarms.board
+    def annunciator(self):
+        return self.pipeline.alarms.annunciator
 
     def restart(self, away_s):
         """Time starts again at 0, and so does the record."""

@@ -4,7 +4,7 @@ from pytest import approx
 
 import apnea_edge
 from apnea_edge.sim import Crib
-from tools.timeline import Timeline
+from tools.harness.timeline import Timeline
 
 NIGHT = Crib(size=(160, 120)).breathes(12)
 GREY = np.zeros((120, 160), np.uint8)

@@ -1,7 +1,7 @@
 """Damage to what this project's own parsers read ends in a result or an InputError.
 
 Set APNEA_EDGE_FUZZ to the number of rounds for a longer search. The oximeters' parsers are
-searched in `devices/test_oximeter_protocols.py` too, for what they make of the bytes that follow.
+searched in `devices/oximeters/test_protocols.py` too, for what they make of the bytes that follow.
 """
 
 import os
@@ -12,13 +12,13 @@ import edfio
 import numpy as np
 import pytest
 
-from apnea_edge import settings_file
-from apnea_edge.config import ADULT
-from apnea_edge.devices.oximeter_protocols import PROTOCOLS, Parser
+from apnea_edge.devices.oximeters.protocols import PROTOCOLS, Parser
 from apnea_edge.errors import InputError
-from apnea_edge.recordings.signals.clock import read_clock
-from apnea_edge.recordings.signals.hypnogram import read_hypnogram
-from apnea_edge.recordings.signals.recording import read_recording
+from apnea_edge.recordings.polygraphy.clock import read_clock
+from apnea_edge.recordings.polygraphy.hypnogram import read_hypnogram
+from apnea_edge.recordings.polygraphy.recording import read_recording
+from apnea_edge.settings import toml_file
+from apnea_edge.settings.profiles import ADULT
 from tests.oximeters import PACKETS
 
 ROUNDS = int(os.environ.get("APNEA_EDGE_FUZZ", "150"))
@@ -58,7 +58,7 @@ SAMPLES = {
     "clock": (clock, b"2020-01-31T23:59:58.5+01:00"),
     "spoken clock": (clock, b"Jan 31, 2020 11:59 p.m."),
     "settings": (
-        settings_file.load,
+        toml_file.load,
         b'device_id = "a"\n[alarms]\napnea_s = 18\n[pins]\nled = 5\n[mqtt]\nurl = "mqtt://a:1"',
     ),
 }

@@ -1,17 +1,17 @@
-"""Lets `python -m tools.NAME TOPIC` run the `main` of that package's module TOPIC."""
+"""Lets `python -m tools.NAME TOPIC` run the `main` of the module TOPIC, in any of its folders."""
 
-import pkgutil
 import sys
 from importlib import import_module
+from pathlib import Path
 
 
 def dispatch(package: str, default: list[str]) -> None:
-    topics = [
-        m.name for m in pkgutil.iter_modules(import_module(package).__path__) if m.name[0] != "_"
-    ]
+    root = Path(import_module(package).__path__[0])
+    paths = sorted(path.relative_to(root).with_suffix("").parts for path in root.rglob("*.py"))
+    topics = {path[-1]: path for path in paths if not any(name[0] == "_" for name in path)}
     chosen, arguments = sys.argv[1:2] or default, sys.argv[2:]
     if not chosen or not set(chosen) <= set(topics):
         sys.exit(f"usage: python -m {package} [{' | '.join(topics)}] [options]")
     for topic in chosen:
         sys.argv = [f"{package} {topic}", *arguments]
-        import_module(f"{package}.{topic}").main()
+        import_module(".".join([package, *topics[topic]])).main()

@@ -3,12 +3,13 @@
 from collections.abc import Iterator
 from math import inf
 
-from .._signals import Occupancy, Reading, Vitals
-from ..config import AlarmSettings, OximeterSettings, Profile
 from ..events import AlarmName, Arming, ArmingReason, ClearReason, Command, Event, Origin
+from ..settings.profiles import Profile
+from ..settings.schema import AlarmSettings, OximeterSettings
+from ..signals import Occupancy, Reading, Vitals
+from .annunciator import SILENCE_S, Annunciator
 from .arming import GRACE_S, SILENT_S, STANDBY_S, TRANSITIONS, Mode, Trigger
 from .backstop import RESTLESS_S, Backstop
-from .board import SILENCE_S, AlarmBoard
 from .memory import Memory
 from .oximetry import OximeterCheck
 from .table import ALARMS, CAMERA_ALARMS, OXIMETER_ALARMS
@@ -21,7 +22,7 @@ TWO_SLEEPERS = "two seem to be in view, and only one can be watched"
 
 class Alarms:
     def __init__(self, profile: Profile, settings: AlarmSettings) -> None:
-        self.board, self.mode = AlarmBoard(), Mode.WATCHING
+        self.annunciator, self.mode = Annunciator(), Mode.WATCHING
         self.arming = Arming(0.0, "watching", "started", "restart")  # the latest change
         self.faults: dict[str, str] = {}  # what is wrong with each part
         self._profile, self._settings, self._backstop = profile, settings, Backstop()
@@ -62,13 +63,13 @@ class Alarms:
         """It takes effect at the last tick. Repeating one gains no time."""
         t = self._vitals.t
         if command == "silence":
-            self.board.silence(self.board.sounding(t), t + SILENCE_S)
+            self.annunciator.silence(self.annunciator.sounding(t), t + SILENCE_S)
             return []
         if command == "resume":
             return self._fire(Trigger.RESUME, origin)
         events = self._fire(Trigger.STANDBY, origin)
         for name in [*CAMERA_ALARMS, *(self._oximeter.dismiss() if self._oximeter else [])]:
-            events += self.board.clear(name, t, "standby")
+            events += self.annunciator.clear(name, t, "standby")
         return events
 
     def fault(self, part: str, reason: str | None) -> list[Event]:
@@ -83,11 +84,13 @@ class Alarms:
         return self._set("system", bool(reasons), cleared=True, message=reasons)
 
     def memory(self) -> Memory:
-        t, board = self._vitals.t, self.board
+        t, annunciator = self._vitals.t, self.annunciator
         raised: dict[AlarmName, str] = {
-            name: alarm.message for name, alarm in board.active.items() if name != "system"
+            name: alarm.message for name, alarm in annunciator.active.items() if name != "system"
         }
-        silenced = {name: until - t for name, until in board.silent_until.items() if until > t}
+        silenced = {
+            name: until - t for name, until in annunciator.silent_until.items() if until > t
+        }
         quiet_s = self._quiet_s() if "long_pause" in raised else None
         return Memory(1, self.mode, t - self._mode_since, raised, silenced, quiet_s)
 
@@ -108,8 +111,10 @@ class Alarms:
                 self._oximeter.restore(name)
             elif name not in CAMERA_ALARMS or self.standby:
                 continue
-            events += self.board.raise_(name, 0.0, message if recent else _old_news(name, away_s))
-            self.board.silence([name], min(memory.silenced.get(name, 0), SILENCE_S) - away_s)
+            events += self.annunciator.raise_(
+                name, 0.0, message if recent else _old_news(name, away_s)
+            )
+            self.annunciator.silence([name], min(memory.silenced.get(name, 0), SILENCE_S) - away_s)
         if memory.quiet_s is not None and recent:
             self._stopped_before = -(memory.quiet_s + away_s)
         return events
@@ -131,7 +136,7 @@ class Alarms:
         """Each is judged after the one before has had its effect."""
         just_left = now.crib is Occupancy.EMPTY and before.crib is not Occupancy.EMPTY
         # Only an infant who was well when it was last seen can be taken as lifted out.
-        was_well = not now.stopped and not self.board.active.keys() & {"apnea", "low_rate"}
+        was_well = not now.stopped and not self.annunciator.active.keys() & {"apnea", "low_rate"}
         if just_left and was_well and self._settings.empty_crib == "announce":
             yield Trigger.LIFTED_OUT
         if now.crib in (Occupancy.EMPTY, Occupancy.UNSURE):
@@ -170,8 +175,8 @@ class Alarms:
         limits, t, quiet_s = self._settings, now.t, self._quiet_s()
         if self.mode is Mode.ABSENT:
             return [
-                *self.board.clear("long_pause", t, "absent"),
-                *self.board.clear("no_signal", t, "absent"),
+                *self.annunciator.clear("long_pause", t, "absent"),
+                *self.annunciator.clear("no_signal", t, "absent"),
             ]
         sought_from, sought_to = self._search
         found = now.breathed_at >= sought_from
@@ -188,7 +193,7 @@ class Alarms:
             self._run = []
         events += self._set("apnea", apnea, cleared=self._is_steady(since=-inf))
         events += self._set("low_rate", slow, cleared=now.minute_breaths > self._low_rate)
-        unheard = (lost or self._backstop.is_due(t)) and "apnea" not in self.board.active
+        unheard = (lost or self._backstop.is_due(t)) and "apnea" not in self.annunciator.active
         if unheard or restless:
             self._run = []
         return events + self._set(
@@ -212,8 +217,8 @@ class Alarms:
     ) -> list[Event]:
         """With evidence for neither, an alarm stays as it is."""
         if raised:
-            return [*self.board.raise_(name, self._vitals.t, message)]
-        return [*self.board.clear(name, self._vitals.t, reason)] if cleared else []
+            return [*self.annunciator.raise_(name, self._vitals.t, message)]
+        return [*self.annunciator.clear(name, self._vitals.t, reason)] if cleared else []
 
 
 def _old_news(name: AlarmName, away_s: float) -> str:

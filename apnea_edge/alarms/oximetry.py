@@ -2,9 +2,10 @@
 
 from typing import NamedTuple
 
-from .._signals import TICK_HZ, Reading
-from ..config import OximeterSettings, Profile
 from ..events import AlarmName
+from ..settings.profiles import Profile
+from ..settings.schema import OximeterSettings
+from ..signals import TICK_HZ, Reading
 
 DELAY_S = 5  # outside a limit before its alarm, and inside before it clears
 LOST_S = 15  # without a valid reading

@@ -1,10 +1,9 @@
 """The one table of alarms: the words, priority and sound of each."""
 
-from typing import Literal, NamedTuple
+from typing import NamedTuple
 
 from ..events import AlarmName, Priority
-
-Sound = Literal["not_breathing", "warning", "cannot_see"]
+from ..signals import Sound
 
 
 class Kind(NamedTuple):

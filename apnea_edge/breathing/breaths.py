@@ -7,8 +7,8 @@ from collections import deque
 from math import inf
 from statistics import median
 
-from .._signals import Rhythm, Sample, Trend
-from ..config import Profile
+from ..settings.profiles import Profile
+from ..signals import Rhythm, Sample, Trend
 from .evidence import Evidence, Swing
 
 LEAST_SHARE, LEAST_SIGMAS = 0.15, 2.3  # a stroke that is smaller than either is not looked at

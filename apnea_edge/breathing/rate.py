@@ -4,7 +4,7 @@ from collections import deque
 from math import inf
 from statistics import fmean
 
-from ..config import Profile
+from ..settings.profiles import Profile
 
 RECENT_BREATHS = 4  # of the slowest kind: older intervals say nothing of the rate now
 

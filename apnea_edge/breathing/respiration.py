@@ -2,9 +2,9 @@
 
 from math import inf
 
-from .._signals import TICK_HZ, Observation, Occupancy, Sight, Trend, Vitals
-from ..config import Profile
 from ..events import Breath, Event, Pause, StateName
+from ..settings.profiles import Profile
+from ..signals import TICK_HZ, Observation, Occupancy, Sight, Trend, Vitals
 from .breaths import BreathDetector
 from .rate import MinuteCount, Rate
 from .stillness import Stillness

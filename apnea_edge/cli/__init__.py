@@ -1,4 +1,4 @@
-"""Private. The command line: each public module here is the command of its name."""
+"""Options in; words out. Each module here is the command of its name."""
 
 import logging
 import os
@@ -15,7 +15,7 @@ class Commands(click.Group):
     """Imports a command only when it is run, so that `status` does not wait for OpenCV."""
 
     def list_commands(self, ctx: click.Context) -> list[str]:
-        return [each.name for each in pkgutil.iter_modules(__path__) if each.name[0] != "_"]
+        return [each.name for each in pkgutil.iter_modules(__path__) if not each.ispkg]
 
     def get_command(self, ctx: click.Context, cmd_name: str) -> click.Command | None:
         if cmd_name not in self.list_commands(ctx):

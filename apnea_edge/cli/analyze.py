@@ -8,17 +8,18 @@ import click
 from rich.console import Console
 from rich.progress import Progress
 
-from .. import settings_file
-from .._signals import Frame
-from ..config import ProfileName, Settings
 from ..events import State
 from ..frames.pace import warning_if_slow
-from ..monitor import locating
+from ..monitor.locating import Locating
 from ..monitor.pipeline import Pipeline
-from ..monitor.published import edge_centroid_events
-from ..recordings.night import VideoNight
-from . import _depth, _options, _reporting, _study
-from ._printing import print_json, print_words
+from ..papers.jayatilaka.breaths import edge_centroid_events
+from ..recordings.video_night import VideoNight
+from ..settings import toml_file
+from ..settings.profiles import ProfileName
+from ..settings.schema import Settings
+from ..signals import Frame
+from .common import depth_options, options, report_options, scoring_options
+from .common.printing import print_json, print_words
 
 M_ARENA_MAX = -8  # from malloc.h
 
@@ -27,8 +28,8 @@ M_ARENA_MAX = -8  # from malloc.h
 @click.argument(
     "paths", metavar="INPUT...", nargs=-1, required=True, type=click.Path(path_type=Path)
 )
-@_options.profile
-@_options.crib
+@options.profile
+@options.crib
 @click.option(
     "--method",
     type=click.Choice(["tile-shift", "edge-centroid"]),
@@ -36,11 +37,11 @@ M_ARENA_MAX = -8  # from malloc.h
     show_default=True,
     help="edge-centroid is that paper as published, for comparison. It cannot see a pause.",
 )
-@_depth.options
-@_study.options
-@_reporting.report
-@_reporting.edf
-@_options.as_json
+@depth_options.options
+@scoring_options.options
+@report_options.report
+@report_options.edf
+@options.as_json
 def analyze(
     paths: tuple[Path, ...], profile: ProfileName, method: str, as_json: bool, **given: Any
 ) -> None:
@@ -51,9 +52,9 @@ def analyze(
     if platform.libc_ver()[0] == "glibc":  # or each thread reserves 64 MB, which a 4K file needs
         ctypes.CDLL(None).mallopt(M_ARENA_MAX, 1)
     report, edf = given.pop("report"), given.pop("edf")
-    study = _study.Study.taken_from(given)
-    settings = settings_file.override(Settings(profile=profile), {"camera.crib": given.pop("crib")})
-    depth = _depth.Depth(**given)
+    extras = scoring_options.ScoringOptions.taken_from(given)
+    settings = toml_file.override(Settings(profile=profile), {"camera.crib": given.pop("crib")})
+    depth = depth_options.DepthOptions(**given)
     if settings.camera.crib and (depth.wanted() or method == "edge-centroid"):
         raise click.UsageError("--crib is for ordinary video, by the default method")
     if depth.wanted():
@@ -69,14 +70,14 @@ def analyze(
     frames = warning_if_slow(frames, pipeline.profile)
     frames = frames if as_json else _with_progress(frames, duration_s)
     if method == "edge-centroid":
-        if study.spo2 or study.hypnogram or report or edf:
+        if extras.spo2 or extras.hypnogram or report or edf:
             raise click.UsageError("edge-centroid cannot see a pause, so it scores no events")
         events = edge_centroid_events(frames, settings)
     else:
-        locating.add(pipeline)
-        study.add_stages(pipeline, duration_s)
-        inputs = *paths, study.spo2, study.hypnogram
-        events = _reporting.reported(pipeline.run(frames), pipeline, inputs, report, edf)
+        pipeline.use_locator(Locating())
+        extras.add_stages(pipeline, duration_s)
+        inputs = *paths, extras.spo2, extras.hypnogram
+        events = report_options.reported(pipeline.run(frames), pipeline, inputs, report, edf)
     if as_json:
         for event in events:
             print_json(event)

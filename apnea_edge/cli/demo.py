@@ -7,11 +7,11 @@ import click
 from paho.mqtt.client import Client, MQTTMessage
 from paho.mqtt.enums import CallbackAPIVersion
 
-from ..config import CameraSettings, MqttSettings, Settings
 from ..monitor.loop import Loop
 from ..monitor.wiring import build
+from ..settings.schema import CameraSettings, MqttSettings, Settings
 from ..sim import SCENARIOS
-from ._broker import HOST, local_broker
+from .common.broker import HOST, local_broker
 
 SPEED = 2
 TOPICS = "apnea_edge/demo/#"

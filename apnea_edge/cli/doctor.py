@@ -3,19 +3,20 @@ from pathlib import Path
 
 import click
 
+from ..diagnostics.bundle import bundle as pack
+from ..diagnostics.checks import Finding
+from ..diagnostics.examination import Examination
+from ..monitor import dry_run
 from ..outputs.words import plain
-from . import _looking, _options
-from ._bundle import bundle as pack
-from ._checks import Finding
-from ._examination import Examination
-from ._exports import Output, save
+from .common import camera, options
+from .common.exports import Output, save
 
 COLOURS = {"ok": "green", "warn": "yellow", "fail": "red", "skip": None}
 
 
 @click.command()
-@_looking.config
-@_looking.source
+@camera.config
+@camera.source
 @click.option("--sound", is_flag=True, help="Play each alarm's sound once.")
 @click.option(
     "--bundle",
@@ -24,7 +25,7 @@ COLOURS = {"ok": "green", "warn": "yellow", "fail": "red", "skip": None}
     flag_value="apnea-edge-bundle.zip",
     help="Also pack the findings, logs and settings, without secrets or pictures.",
 )
-@_options.state_dir
+@options.state_dir
 @click.option("--json", "as_json", is_flag=True, help="Print one JSON finding a line.")
 def doctor(
     config: Path | None,
@@ -35,7 +36,7 @@ def doctor(
     as_json: bool,
 ) -> None:
     """Check every part, and say what to do about each failure."""
-    examination, findings = Examination(state_dir, sound), []
+    examination, findings = Examination(state_dir, sound, camera.look, dry_run.load), []
     for finding in examination.findings(config, source):
         findings.append(finding)
         click.echo(json.dumps(finding._asdict()) if as_json else _in_words(finding))

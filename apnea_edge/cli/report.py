@@ -3,10 +3,10 @@ from pathlib import Path
 
 import click
 
-from ..outputs import history
-from ..outputs.recall import recall
-from . import _options
-from ._exports import Output, export
+from ..outputs.history import database
+from ..outputs.history.recall import recall
+from .common import options
+from .common.exports import Output, export
 
 MAX_HOURS = 24
 
@@ -28,7 +28,7 @@ MAX_HOURS = 24
     metavar="'[YYYY-MM-DD] HH:MM'",
     help="When the night ended, in local time. [default: the end of the history]",
 )
-@_options.state_dir
+@options.state_dir
 def report(
     html: Path | None,
     csv: Path | None,
@@ -38,7 +38,7 @@ def report(
     state_dir: Path,
 ) -> None:
     """Write a night from the history as a web page, CSV or EDF+."""
-    with history.read(state_dir) as file:
+    with database.read(state_dir) as file:
         night = recall(file, 3600 * hours, _unix_time(until) if until else None)
     if not (html or csv or edf):
         html = Path(f"night-{night.local_time(0):%Y-%m-%d}.html")

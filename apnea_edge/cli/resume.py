@@ -2,12 +2,12 @@ from pathlib import Path
 
 import click
 
-from . import _monitor, _options
+from .common import client, options
 
 
 @click.command()
-@_options.state_dir
+@options.state_dir
 def resume(state_dir: Path) -> None:
     """End a standby."""
-    _monitor.ask(state_dir, "resume")
+    client.ask(state_dir, "resume")
     click.echo("Watching.")

@@ -3,14 +3,14 @@ from pathlib import Path
 
 import click
 
-from .. import settings_file
-from ..config import Settings
 from ..devices.cameras.camera import CameraError
 from ..events import Box
 from ..monitor.wiring import build
-from . import _options
-from ._console import unblocked_console
-from ._printing import print_json, print_words
+from ..settings import toml_file
+from ..settings.schema import Settings
+from .common import options
+from .common.console import unblocked_console
+from .common.printing import print_json, print_words
 
 
 @click.command()
@@ -18,12 +18,12 @@ from ._printing import print_json, print_words
 @click.option(
     "--source", help="picamera, /dev/videoN, rtsp://…, http://…, a video file, or sim:NAME."
 )
-@_options.crib
+@options.crib
 @click.option("--depth", is_flag=True, default=None, help="The source is a depth camera.")
 @click.option("--mqtt", help="The broker, as mqtt[s]://HOST:PORT.")
 @click.option("--device-id", help="This monitor's name in MQTT topics.")
-@_options.state_dir
-@_options.as_json
+@options.state_dir
+@options.as_json
 def run(
     config: Path | None,
     source: str | None,
@@ -35,7 +35,7 @@ def run(
     as_json: bool,
 ) -> None:
     """Watch a crib, sound alarms and publish to the hub. Options override the settings file."""
-    settings = settings_file.load(config) if config else Settings()
+    settings = toml_file.load(config) if config else Settings()
     given = {
         "camera.source": source,
         "camera.crib": crib,
@@ -43,8 +43,8 @@ def run(
         "mqtt.url": mqtt,
         "device_id": device_id,
     }
-    service = build(settings_file.override(settings, given), state_dir)
-    service.listeners.append(print_json if as_json else print_words)
+    service = build(toml_file.override(settings, given), state_dir)
+    service.add_listener(print_json if as_json else print_words)
     for number in (signal.SIGINT, signal.SIGTERM):
         signal.signal(number, lambda *_: service.loop.stop())
     try:

@@ -5,14 +5,14 @@ from typing import Any
 import click
 import msgspec
 
-from ..config import PROFILES, ProfileName
 from ..events import Summary
-from ..monitor.scoring import Readings, score_recording
 from ..outputs.words import plain
-from ..recordings.signals.recording import read_recording
+from ..recordings.polygraphy.recording import read_recording
+from ..scoring.recorded.events import Readings, score_recording
 from ..scoring.scorer import Rule
-from . import _options, _study
-from ._printing import print_words
+from ..settings.profiles import PROFILES, ProfileName
+from .common import options, scoring_options
+from .common.printing import print_words
 
 log = logging.getLogger(__name__)
 
@@ -21,14 +21,14 @@ LINES_AT_ONCE = 10_000
 
 @click.command()
 @click.argument("path", metavar="SIGNALS", type=click.Path(path_type=Path))
-@_options.profile
+@options.profile
 @click.option(
     "--effort-channel",
     metavar="LABEL",
     multiple=True,
     help="If its label is unusual. Give it twice to add up two belts.",
 )
-@_study.options
+@scoring_options.options
 @click.option(
     "--rule",
     type=click.Choice(["adaptive", "published"]),
@@ -36,26 +36,30 @@ LINES_AT_ONCE = 10_000
     show_default=True,
     help="published is the fixed threshold of Coronel et al., for comparison.",
 )
-@_options.as_json
+@options.as_json
 def score(
     path: Path,
     profile: ProfileName,
     effort_channel: tuple[str, ...],
     rule: str,
     as_json: bool,
-    **study_options: Any,
+    **given: Any,
 ) -> None:
     """Find the breaths, apneas and hypopneas in recorded signals, as EDF or CSV."""
-    study, sleeper = _study.Study(**study_options), PROFILES[profile]
-    own_spo2 = None if study.spo2 else study.spo2_channel
+    extras, sleeper = scoring_options.ScoringOptions(**given), PROFILES[profile]
+    own_spo2 = None if extras.spo2 else extras.spo2_channel
     effort, spo2, pulse, clock, taken = read_recording(
-        path, sleeper, effort_channel, own_spo2, with_oximetry=not study.spo2
+        path, sleeper, effort_channel, own_spo2, with_oximetry=not extras.spo2
     )
-    readings = study.readings(clock, len(spo2), taken) or Readings(spo2, pulse)
-    stages = study.stages(clock, len(spo2))
+    readings = extras.readings(clock, len(spo2), taken) or Readings(spo2, pulse)
+    stages = extras.stages(clock, len(spo2))
     choices = (f"{name}: {taken.get(name, 'none')}" for name in ("effort", "SpO2", "pulse"))
     click.echo(plain(f"Channels  {'; '.join(choices)}"), err=as_json)
-    scoring = Rule(study.desaturation, published=rule == "published")
+    scoring = Rule(extras.desaturation)
+    if rule == "published":
+        from ..papers.coronel import published_falls  # SciPy is slow to load
+
+        scoring = scoring._replace(published=published_falls)
     events = score_recording(effort, readings, sleeper, scoring, stages)
     summary = events[-1]
     if isinstance(summary, Summary) and summary.rate_bpm and not summary.breaths:

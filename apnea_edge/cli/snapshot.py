@@ -2,24 +2,25 @@ from pathlib import Path
 
 import click
 
-from ..outputs.control import NoAnswer, NoMonitor
+from ..diagnostics import subject
+from ..diagnostics.checks import STALE_S
+from ..outputs.control_socket import NoAnswer, NoMonitor
 from ..outputs.words import span
-from . import _looking, _options
-from ._checks import STALE_S
-from ._exports import Output, save
+from .common import camera, options
+from .common.exports import Output, save
 
 
 @click.command()
 @click.argument("path", type=Output(".png", ".jpg", ".jpeg"), default="snapshot.png")
-@_looking.config
-@_looking.source
-@_options.state_dir
+@camera.config
+@camera.source
+@options.state_dir
 def snapshot(path: Path, config: Path | None, source: str | None, state_dir: Path) -> None:
     """Save a picture with the infant and the breathing marked."""
     try:
-        status, picture = _looking.through_monitor(state_dir)
+        status, picture = subject.through_monitor(state_dir)
     except NoMonitor:
-        status, picture = _looking.through_camera(_looking.chosen_settings(config, source))
+        status, picture = camera.look(subject.chosen_settings(config, source))
     except NoAnswer as error:
         raise click.ClickException(str(error)) from None
     if picture is None:

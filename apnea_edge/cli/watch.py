@@ -6,19 +6,19 @@ import click
 from rich.console import Console
 from rich.live import Live
 
-from ..outputs.control import NoAnswer, NoMonitor, ask
-from . import _monitor, _options
-from ._dashboard import dashboard, lost
+from ..outputs.control_socket import NoAnswer, NoMonitor, ask
+from .common import client, options
+from .common.dashboard import dashboard, lost
 
 EVERY_S = 0.25
 PATIENCE_S = 2  # for an answer, before the screen says that it has none
 
 
 @click.command()
-@_options.state_dir
+@options.state_dir
 def watch(state_dir: Path) -> None:
     """Follow the breathing, live. Ctrl-C leaves the monitor running."""
-    console, first = Console(highlight=False), _monitor.ask(state_dir, "watch")
+    console, first = Console(highlight=False), client.ask(state_dir, "watch")
     if not console.is_terminal or console.is_dumb_terminal:
         console.print(dashboard(first, console))
         return

@@ -1,1 +1,1 @@
-"""Private. Hardware only: cameras, oximeters, pins, servos and the board."""
+"""Hardware in; frames, readings and presses out. It knows no detector."""

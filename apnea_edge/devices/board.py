@@ -20,7 +20,7 @@ LOW_DISK_MB = 50
 TIME_ERROR = 5  # from adjtimex(2): the clock is not synchronised
 
 
-class Reading(Struct, frozen=True):
+class BoardHealth(Struct, frozen=True):
     temperature_c: float | None
     undervoltage_now: bool | None
     undervoltage_since_boot: bool | None
@@ -41,8 +41,8 @@ class Board:
         sensors = root.glob("sys/class/hwmon/*/name")
         self._voltage = next((each.parent for each in sensors if _text(each) == "rpi_volt"), None)
 
-    def read(self) -> Reading:
-        return Reading(
+    def read(self) -> BoardHealth:
+        return BoardHealth(
             self._temperature_c(),
             *self._undervoltage(),
             self._disk_free_mb(),

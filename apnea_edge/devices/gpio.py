@@ -8,8 +8,8 @@ import os
 from pathlib import Path
 from typing import Any, Literal
 
-from ..config import PinSettings
 from ..errors import InputError
+from ..settings.schema import PinSettings
 
 MODEL, DEVICES = Path("/proc/device-tree/model"), Path("/dev")
 PartName = Literal["sounder", "led", "button"]

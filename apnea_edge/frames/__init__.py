@@ -1,1 +1,1 @@
-"""Private. What cameras and files share: decoded pictures in, and sized, timed frames out."""
+"""Decoded pictures of cameras and files alike in; sized, timed frames out."""

@@ -4,8 +4,8 @@ import logging
 from collections import deque
 from collections.abc import Iterable, Iterator
 
-from .._signals import Frame
-from ..config import Profile
+from ..settings.profiles import Profile
+from ..signals import Frame
 
 log = logging.getLogger(__name__)
 

@@ -4,8 +4,8 @@ import av
 import cv2
 import numpy as np
 
-from .._signals import Pixels
 from ..errors import InputError
+from ..signals import Pixels
 from .sizes import check_depth_size, shrinkage
 
 _LUMA_FIRST = {"gray", "nv12", "nv21", "yuv420p", "yuv422p", "yuv444p", "yuvj420p", "yuvj422p"}

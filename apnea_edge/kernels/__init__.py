@@ -1,4 +1,4 @@
-"""Private. The fixed-point C core; `_core.pyi` documents it."""
+"""Pixels in; edges, activity and tile shifts out, from the C core. See `_core.pyi`."""
 
 from ._core import TEMPLATE_DELTA, TILE, Axis, EdgeCentroid, Plim, TileShift, vector_path
 

@@ -8,16 +8,17 @@ import cv2
 import numpy as np
 from numpy.typing import NDArray
 
-from .._signals import Frame
-from ..config import PROFILES, ProfileName, Settings
 from ..errors import InputError
 from ..events import Event
 from ..frames.pace import warning_if_slow
 from ..frames.pixels import fitted
-from ..recordings.night import VideoNight
-from . import locating
+from ..recordings.video_night import VideoNight
+from ..scoring.cause.stage import respiratory_stage
+from ..settings.profiles import PROFILES, ProfileName
+from ..settings.schema import Settings
+from ..signals import Frame
+from .locating import Locating
 from .pipeline import Pipeline
-from .scoring import respiratory_stage
 
 File = str | PathLike[str]
 
@@ -29,8 +30,8 @@ class Monitor:
         if profile not in PROFILES:
             raise InputError(f"the profile must be 'infant' or 'adult', not {profile!r}")
         self._pipeline = Pipeline(Settings(profile=profile))
-        locating.add(self._pipeline)
-        self._pipeline.stages.append(respiratory_stage(self._pipeline.profile, 3, None))
+        self._pipeline.use_locator(Locating())
+        self._pipeline.add_stage(respiratory_stage(self._pipeline.profile, 3, None))
         self._origin: float | None = None
         self._finished = False
 

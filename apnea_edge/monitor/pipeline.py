@@ -1,19 +1,20 @@
 """Frames to events: the one causal path that both `analyze` and `run` drive."""
 
 import logging
-from collections.abc import Callable, Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator
 from math import isfinite
-from typing import Protocol
 
-from .._signals import Frame, Observation, Reading, Sight
 from ..alarms.machine import Alarms
 from ..alarms.memory import Memory
 from ..breathing.respiration import Respiration
-from ..config import PROFILES, OximeterSettings, Profile, Settings
 from ..errors import InputError
-from ..events import Arming, Command, Event, Origin, Oximetry, State, StateName, Summary
+from ..events import Arming, Box, Command, Event, Origin, Oximetry, State, StateName, Summary
+from ..settings.profiles import PROFILES, Profile
+from ..settings.schema import OximeterSettings, Settings
+from ..signals import Frame, Observation, Reading, Sight, Stage
 from ..vision.front_end import FrontEnd
 from ..vision.video import VideoFrontEnd
+from .locating import Answer, Locating
 
 log = logging.getLogger(__name__)
 
@@ -22,19 +23,6 @@ STATE_EVERY_S = 10
 RATE_NEWS = 1.3  # a rate that changes by this factor does not wait for its turn
 
 FrontEndMaker = Callable[[tuple[int, ...], Profile], FrontEnd]
-
-
-class Stage(Protocol):
-    """Further scoring, after the breaths and alarms. It cannot change them.
-
-    One that fails is switched off, and raises `system`.
-    """
-
-    def observe(self, seen: Observation, events: Sequence[Event]) -> Iterable[Event]:
-        """Take a tick and the events that it has given so far, and return more."""
-
-    def finish(self, summary: Summary) -> tuple[Iterable[Event], Summary]:
-        """Return what is still pending, and the summary with this stage's figures."""
 
 
 class _NoPicture(FrontEnd):
@@ -54,13 +42,31 @@ class Pipeline:
         self.respiration = Respiration(self.profile)
         self.alarms = Alarms(self.profile, settings.alarms)
         self.state = State(-STATE_EVERY_S, "searching", None)  # the latest
-        self.stages: list[Stage] = []
+        self.locating: Locating | None = None
         self.front_end: FrontEnd = _NoPicture()
         self.frame: Frame | None = None  # the latest
         self.t = 0.0  # of the latest tick
         self.crib, self._turns = settings.camera.crib, settings.pan_tilt.enabled
-        self.make_front_end, self._period_s = front_end or self._video_front_end, 0.0
+        self._stages: list[Stage] = []
+        self._make_front_end, self._period_s = front_end or self._video_front_end, 0.0
+        self._in_standby = False
         self._reading_at: Callable[[float], Reading] | None = None
+
+    def use_front_end(self, front_end: FrontEndMaker) -> None:
+        """Before the first frame."""
+        self._make_front_end = front_end
+
+    def use_locator(self, locating: Locating) -> None:
+        self.locating = locating
+
+    def add_stage(self, stage: Stage) -> None:
+        self._stages.append(stage)
+
+    def move_crib(self, crib: Box) -> None:
+        """The camera was turned, so the crib lies elsewhere in the frame."""
+        if crib != self.crib and isinstance(self.front_end, VideoFrontEnd):
+            self.crib = crib
+            self.front_end.outline(crib)
 
     def add_oximeter(
         self, settings: OximeterSettings, reading_at: Callable[[float], Reading]
@@ -78,9 +84,10 @@ class Pipeline:
         if frame.t < (last.t if last else 0):
             raise InputError(f"time must run forward, but it went back to {frame.t} s")
         if last is None or last.pixels.shape != frame.pixels.shape:
-            front_end = self.make_front_end(frame.pixels.shape, self.profile)
+            front_end = self._make_front_end(frame.pixels.shape, self.profile)
             front_end.take_over(self.front_end)
             self.front_end = front_end
+            self._look_again()  # a new front end has no map of the body yet
         self.frame, self._period_s = frame, frame.t - last.t if last else 0
         return self.observe(self.front_end.feed(frame))
 
@@ -100,7 +107,9 @@ class Pipeline:
         events = self.idle(end) + self.respiration.finish(round(end, 3))
         summary = events.pop()
         assert isinstance(summary, Summary)
-        for stage in list(self.stages):
+        if self.locating:
+            events += self._use(self.locating.finish())
+        for stage in list(self._stages):
             try:
                 pending, summary = stage.finish(summary)
                 events += pending
@@ -130,7 +139,9 @@ class Pipeline:
             tick += self._report_state()
             if reading and seen.t.is_integer():
                 tick.append(Oximetry(seen.t, *reading))
-            for stage in list(self.stages):
+            if self.locating and isinstance(self.front_end, VideoFrontEnd):
+                tick += self._use(self.locating.step(seen, self.frame))
+            for stage in list(self._stages):
                 try:
                     tick += stage.observe(seen, tick)
                 except Exception as error:
@@ -138,9 +149,24 @@ class Pipeline:
             events += tick
         return events
 
+    def _look_again(self) -> None:
+        if self.locating:
+            self.locating.look()
+
+    def _use(self, answer: Answer | None) -> list[Event]:
+        """In standby, and for an adult, the locator looks only for the front end's sake."""
+        if not answer:
+            return []
+        if isinstance(self.front_end, VideoFrontEnd):
+            self.front_end.suggest(answer.sighting.body)
+        return [] if self.alarms.standby or self.profile.name != "infant" else [answer.event]
+
     def _follow_arming(self, events: list[Event]) -> list[Event]:
         """The night's record covers the time for which the alarms are on."""
         ended: list[Event] = []
+        if self._in_standby and not self.alarms.standby and self.profile.name == "infant":
+            self._look_again()  # the hub was told of no look meanwhile
+        self._in_standby = self.alarms.standby
         for change in (event for event in events if isinstance(event, Arming)):
             if change.state == "watching":
                 self.respiration.resume(afresh=change.reason in ("requested", "crib_changed"))
@@ -165,5 +191,5 @@ class Pipeline:
     def _switch_off(self, stage: Stage, error: Exception) -> list[Event]:
         name = type(stage).__name__
         log.error("%s failed, and is switched off", name, exc_info=error)
-        self.stages.remove(stage)
+        self._stages.remove(stage)
         return self.alarms.fault(name, f"it failed ({type(error).__name__}), and is switched off")

@@ -10,17 +10,16 @@ from pathlib import Path
 
 from msgspec.structs import replace
 
-from .._signals import TICK_HZ, Frame
-from ..config import Settings
 from ..events import Command, Event, Origin
 from ..frames.timing import MAX_LAG_S
+from ..settings.schema import Settings
+from ..signals import TICK_HZ, Frame
 from ..vision.front_end import STALL_S
 from .loop import Loop
 from .pipeline import Pipeline
+from .protocols import AlarmKeeper, FrameSource, Listener, Reporter, Sounder
 
 log = logging.getLogger(__name__)
-
-Listener = Callable[[Event], object]
 
 
 class Service:
@@ -34,25 +33,46 @@ class Service:
         pipeline: Pipeline,
         wall_clock: Callable[[], float] = time.time,
     ) -> None:
-        self.settings, self.state_dir, self.loop, self.pipeline = (
-            settings,
-            state_dir,
-            loop,
-            pipeline,
-        )
+        self.settings, self.state_dir = settings, state_dir
+        self.loop, self.pipeline = loop, pipeline
         self.run_id = uuid.uuid4().hex[:12]
-        self.listeners: list[Listener] = []  # each must return at once
-        self.watchers: list[Callable[[], object]] = []  # called when the alarms may have changed
-        self.essentials: list[Callable[[], bool]] = []  # the watchdog is fed while all are true
         self.resources = ExitStack()  # closed after the summary
         self.faults: Mapping[str, str] = pipeline.alarms.faults
-        self.reports: dict[str, Callable[[], object]] = {}  # what each part says for `status`
-        self.actions: dict[str, Callable[[], object]] = {}  # what `doctor` may ask a part to do
-        self.awaits_frames: Callable[[float], bool] = lambda now: False  # late ones may yet come
-        self.frames = self.dropped_frames = 0
+        self.frames = 0
+        self.sounder: Sounder | None = None
+        self._source: FrameSource | None = None
+        self._listeners: list[Listener] = []
+        self._reporters: dict[str, Reporter] = {}
+        self._keepers: list[AlarmKeeper] = []
         self._wall_clock, self._seq, self._frame_came_at = wall_clock, 0, 0.0
         self._broken: set[Listener] = set()
         loop.every(1 / TICK_HZ, self._keep_time)
+
+    def add_listener(self, listener: Listener) -> None:
+        self._listeners.append(listener)
+
+    def add_reporter(self, reporter: Reporter) -> None:
+        self._reporters[reporter.name] = reporter
+
+    def add_alarm_keeper(self, keeper: AlarmKeeper) -> None:
+        self._keepers.append(keeper)
+
+    def use_sounder(self, sounder: Sounder) -> None:
+        self.sounder = sounder
+
+    def use_source(self, source: FrameSource) -> None:
+        self._source = source
+
+    @property
+    def dropped_frames(self) -> int:
+        return self._source.dropped_frames if self._source else 0
+
+    @property
+    def reporters(self) -> Iterable[Reporter]:
+        return self._reporters.values()
+
+    def report(self, name: str) -> Mapping[str, object]:
+        return self._reporters[name].report()
 
     def run(self) -> None:
         with self.resources:
@@ -82,8 +102,8 @@ class Service:
         self.loop.post(throw)
 
     def emit(self, events: Iterable[Event]) -> None:
-        for watcher in self.watchers:
-            watcher()
+        for keeper in self._keepers:
+            keeper.note_alarms()
         for event in events:
             self._seq += 1
             self._tell(replace(event, time=self.utc(event.t), run_id=self.run_id, seq=self._seq))
@@ -94,7 +114,7 @@ class Service:
         return happened.isoformat(timespec="milliseconds").replace("+00:00", "Z")
 
     def _tell(self, event: Event) -> None:
-        for listener in self.listeners:
+        for listener in self._listeners:
             try:
                 listener(event)
             except Exception:  # a broken output must not stop the watching
@@ -103,7 +123,7 @@ class Service:
                     log.exception("an output failed")
 
     def _keep_time(self, now: float) -> None:
-        if self.awaits_frames(now):
+        if self._source and self._source.awaits_frames(now):
             self.emit([])
             return
         stalled = now - self._frame_came_at > STALL_S * self.loop.speed

@@ -3,13 +3,14 @@
 from collections import deque
 from typing import Any
 
-from .._signals import Obstacle
 from ..alarms.table import ALARMS
+from ..diagnostics.picture import Picture
 from ..events import Breath, Event, Infant, Oximetry, Pause, RespiratoryEvent, Severity
-from ..outputs.picture import Picture
 from ..outputs.traces import HZ, Point
+from ..outputs.waveform import Waveform
+from ..signals import Obstacle
+from .protocols import Reporter
 from .service import Service
-from .waveform import Waveform
 
 FORMAT = 1
 SHOWN_S = 60
@@ -25,8 +26,8 @@ class Status:
         self._breaths: deque[float] = deque(maxlen=2 * SHOWN_S)
         self._latest: dict[type[Event], Event] = {}
         self._frame_counts: deque[tuple[float, int]] = deque(maxlen=5)
-        service.pipeline.stages.append(self._waveform)
-        service.listeners.append(self._note)
+        service.pipeline.add_stage(self._waveform)
+        service.add_listener(self._note)
         service.loop.every(1, lambda now: self._frame_counts.append((now, service.frames)))
 
     def now(self) -> dict[str, Any]:
@@ -36,7 +37,7 @@ class Status:
             service.pipeline.state,
             service.pipeline.frame,
         )
-        oximetry, sounding = self._latest.get(Oximetry), alarms.board.sounding(t)
+        oximetry, sounding = self._latest.get(Oximetry), alarms.annunciator.sounding(t)
         return {
             "format": FORMAT,
             "device_id": service.settings.device_id,
@@ -58,7 +59,7 @@ class Status:
                     "silenced": kind.sound is not None and name not in sounding,
                 }
                 for name, kind in ALARMS.items()
-                if (alarm := alarms.board.active.get(name))
+                if (alarm := alarms.annunciator.active.get(name))
             ],
             "oximetry": oximetry if oximetry and t - oximetry.t < FRESH_S else None,
             "pause": self._latest.get(Pause),
@@ -70,7 +71,7 @@ class Status:
                 "dropped": service.dropped_frames,
             },
             "faults": dict(service.faults),
-            "parts": {name: self._report(name) for name in service.reports},
+            "parts": {each.name: _report(each) for each in service.reporters},
         }
 
     def with_waveform(self) -> dict[str, Any]:
@@ -113,8 +114,9 @@ class Status:
         since, before = self._frame_counts[0] if self._frame_counts else (now, 0)
         return round((frames - before) / (now - since), 1) if now - since >= 1 else None
 
-    def _report(self, name: str) -> object:
-        try:
-            return self._service.reports[name]()
-        except Exception as error:  # one broken part must not hide the others
-            return {"error": repr(error)}
+
+def _report(reporter: Reporter) -> object:
+    try:
+        return reporter.report()
+    except Exception as error:  # one broken part must not hide the others
+        return {"error": repr(error)}

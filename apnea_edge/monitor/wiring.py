@@ -2,42 +2,50 @@
 
 from collections.abc import Sequence
 from pathlib import Path
-from types import ModuleType
+from typing import Protocol
 
-from ..config import Settings
-from . import (
+from ..settings.schema import Settings
+from .loop import Loop
+from .parts import (
+    alarm_memory,
     board,
     boot_faults,
     control,
     history,
     hub,
-    locating,
-    memory,
+    locator,
     oximeter,
     panel,
-    sources,
-    steering,
-    supervision,
+    watchdog,
 )
-from .loop import Loop
+from .parts.camera import sources
+from .parts.servos import steering
 from .pipeline import Pipeline
 from .service import Service
 
+
+class Part(Protocol):
+    """Each module of `parts` is one."""
+
+    def attach(self, service: Service) -> None:
+        """Plug in, if the settings call for it."""
+
+
 # `control` refuses a second monitor before anything is touched, and listeners precede faults.
-# `memory` comes before `hub`, which must never tell that a remembered alarm is clear.
-PARTS = (
+# `alarm_memory` comes before `hub`, which must never tell that a remembered alarm is clear.
+PARTS: tuple[Part, ...] = (
     control,
     oximeter,
-    memory,
+    alarm_memory,
     panel,
     history,
     hub,
     board,
     boot_faults,
-    locating,
+    locator,
     steering,
     sources,
-    supervision,
+    watchdog,
 )
 
 
@@ -45,7 +53,7 @@ def build(
     settings: Settings,
     state_dir: Path,
     loop: Loop | None = None,
-    parts: Sequence[ModuleType] = PARTS,
+    parts: Sequence[Part] = PARTS,
 ) -> Service:
     service = Service(settings, state_dir, loop or Loop(), Pipeline(settings))
     try:

@@ -1,1 +1,1 @@
-"""Private. Where events go."""
+"""Events in; MQTT messages, the history, reports and exports out."""

@@ -8,8 +8,8 @@ from functools import cached_property
 from itertools import pairwise
 from typing import NamedTuple, TypeVar
 
-from ..config import Profile
 from ..events import Alarm, Breath, Event, Pause, State
+from ..settings.profiles import Profile
 from .traces import Trace
 
 OBSERVED = ("breathing", "moving", "paused")

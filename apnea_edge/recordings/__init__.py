@@ -1,1 +1,1 @@
-"""Private. Files in, and timed frames, signals and sleep stages out."""
+"""Files in, and timed frames, signals and sleep stages out."""

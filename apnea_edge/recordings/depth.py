@@ -10,10 +10,10 @@ from pathlib import Path
 
 import av
 
-from .._signals import Frame, Pixels
 from ..errors import InputError
 from ..frames.pixels import millimetres
 from ..frames.sizes import check_depth_size
+from ..signals import Frame, Pixels
 from .names import natural
 from .video import VideoFile
 

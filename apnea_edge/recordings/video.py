@@ -11,11 +11,11 @@ from pathlib import Path
 import av
 from av.container import InputContainer
 
-from .._signals import Frame
 from ..errors import InputError
 from ..frames.pixels import fitted, grey
 from ..frames.sizes import MAX_PIXELS
 from ..frames.timing import FileClock
+from ..signals import Frame
 
 log = logging.getLogger(__name__)
 

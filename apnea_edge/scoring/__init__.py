@@ -1,1 +1,1 @@
-"""Private. Signals to events. Nothing here does I/O or reads a clock."""
+"""Effort and SpO2 in; the night's apneas, hypopneas and indices out. It reaches no alarm."""

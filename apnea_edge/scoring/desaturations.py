@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from .._signals import Floats
+from ..signals import Floats
 
 SLOWEST_S = 120  # a fall that takes longer is drift
 RECOVERY = 2  # points above the nadir; one is the flicker of a rounded reading

@@ -10,7 +10,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from .._signals import TICK_HZ, Floats
+from ..signals import TICK_HZ, Floats
 from .waves import convolve, low_pass, minima, moving_mean, runs
 
 BASELINE_S = 180

@@ -8,10 +8,10 @@ from msgspec import UNSET, UnsetType
 from msgspec.structs import replace
 from numpy.typing import ArrayLike, NDArray
 
-from .._signals import Mask
-from ..config import Profile
 from ..events import Band, RespiratoryEvent, Summary
-from ..sleep import Hypnogram, Sleep
+from ..settings.profiles import Profile
+from ..signals import Mask
+from ..sleep_stages import Hypnogram, Sleep
 
 BANDS: tuple[Band, ...] = ("normal", "mild", "moderate", "severe")
 BAND_EDGES = (5, 15, 30)

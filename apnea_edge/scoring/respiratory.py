@@ -7,13 +7,13 @@ from statistics import median
 
 import numpy as np
 
-from .._signals import TICK_HZ, Observation, Sight
-from ..config import Profile
 from ..events import Breath, Event, Oximetry, Pause, State, Summary
-from ..sleep import Hypnogram
+from ..settings.profiles import Profile
+from ..signals import TICK_HZ, Observation, Sight
+from ..sleep_stages import Hypnogram
+from .effort_buffer import EffortBuffer
 from .falls import BASELINE_S, LONGEST_S, Span
 from .scorer import WITHIN_S, Rule, Scorer, Signals, still_between
-from .waveform import Waveform
 
 EVERY_S = 10
 WINDOW_S = BASELINE_S + LONGEST_S + WITHIN_S + 2 * EVERY_S
@@ -30,7 +30,7 @@ class RespiratoryStage:
     ) -> None:
         self._scorer = Scorer(profile, Rule(desaturation), hypnogram)
         self._start, self._due = 0, WITHIN_S + EVERY_S
-        self._waveform = Waveform(WINDOW_S)
+        self._efforts = EffortBuffer(WINDOW_S)
         self._moving = np.zeros(WINDOW_S * TICK_HZ, bool)
         self._spo2 = np.full(WINDOW_S, np.nan)
         self._stills: list[Span] = []
@@ -47,7 +47,7 @@ class RespiratoryStage:
         for event in events:
             self._note(event)
         if self._state != "standby":
-            self._waveform.add(seen)
+            self._efforts.add(seen)
             self._moving[round((seen.t - self._start) * TICK_HZ)] = seen.sight is Sight.MOVING
         return scored
 
@@ -92,7 +92,7 @@ class RespiratoryStage:
 
     def _score(self, now: int, until: int) -> list[Event]:
         seconds, period_s = now - self._start, median(self._periods)
-        effort = self._waveform.effort[: seconds * TICK_HZ]
+        effort = self._efforts.effort[: seconds * TICK_HZ]
         seen = np.isfinite(effort) | self._moving[: len(effort)]
         if self._state == "paused" and until < now:  # it is not over, so it has to wait
             stills = [*self._stills, Span(self._alive_at + period_s / 2, now)]
@@ -108,7 +108,7 @@ class RespiratoryStage:
         if self._due - self._start <= WINDOW_S:
             return
         self._start += EVERY_S
-        self._waveform.slide(EVERY_S)
+        self._efforts.slide(EVERY_S)
         for signal, blank in (self._moving, False), (self._spo2, np.nan):
             step = len(signal) * EVERY_S // WINDOW_S
             signal[:-step], signal[-step:] = signal[step:], blank

@@ -1,16 +1,16 @@
 """Scores apneas and hypopneas: a whole night at once, or a live window again and again."""
 
 from bisect import bisect
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from math import inf
 from typing import Literal, NamedTuple
 
 import numpy as np
 
-from .._signals import Floats, Mask
-from ..config import Profile
 from ..events import RespiratoryEvent
-from ..sleep import Hypnogram, Sleep
+from ..settings.profiles import Profile
+from ..signals import Floats, Mask
+from ..sleep_stages import Hypnogram, Sleep
 from .desaturations import find_desaturations, largest_drop
 from .falls import Span, Tuning, find_falls
 from .indices import Indices
@@ -24,9 +24,12 @@ DESPITE_OXIMETER_S = 20
 INFANT_TUNING = Tuning(0.5, 0.5, lead_s=0)  # not tuned: their breaths vary too much for the adults'
 
 
+FallFinder = Callable[[Floats, float, Profile], list[Span]]
+
+
 class Rule(NamedTuple):
     desaturation: float = 3
-    published: bool = False
+    published: FallFinder | None = None  # the paper's own, which brings its stricter rules
     tuning: Tuning | None = None
 
 
@@ -94,9 +97,7 @@ class Scorer:
         if np.isnan(signals.spo2).all():
             return []
         if self._rule.published:
-            from .coronel import published_falls  # SciPy stays off the live path
-
-            return published_falls(signals.effort, shortest_s, self._profile)
+            return self._rule.published(signals.effort, shortest_s, self._profile)
         return find_falls(signals.effort, shortest_s, self._tuning)
 
     def _confirmed(

@@ -3,7 +3,7 @@
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
-from .._signals import Floats, Mask
+from ..signals import Floats, Mask
 
 
 def runs(mask: Mask) -> list[tuple[int, int]]:

@@ -1,4 +1,4 @@
-"""Private. A simulated crib with known truth. It shares no code with the detector."""
+"""A seed and a script in; frames with known truth out. It shares no code with the detector."""
 
 from .crib import Crib
 from .scenarios import SCENARIOS

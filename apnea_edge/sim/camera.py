@@ -13,7 +13,7 @@ import msgspec
 import numpy as np
 from av.video.codeccontext import VideoCodecContext
 
-from .._signals import Frame
+from ..signals import Frame
 from . import props
 
 Codec = Literal["h264", "hevc", "mjpeg"]

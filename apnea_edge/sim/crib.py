@@ -13,7 +13,7 @@ import cv2
 import numpy as np
 from numpy.random import Generator
 
-from .._signals import Frame
+from ..signals import Frame
 from . import drawing, faults, props
 from .camera import Camera, Codec
 from .drawing import Image, Sprite

@@ -9,7 +9,7 @@ from typing import Self
 import av
 import numpy as np
 
-from .._signals import Frame
+from ..signals import Frame
 from .depth_sensor import DepthSensor
 from .script import WAVE_HZ, Script
 from .solids import Body, Depths, Solid, Viewpoint

@@ -7,7 +7,7 @@ import cv2
 import numpy as np
 from numpy.random import Generator
 
-from .._signals import Pixels
+from ..signals import Pixels
 from .solids import Depths
 
 GRAIN_PX = 0.8  # of a Gaussian blur: neighbours' errors then correlate by about 0.65

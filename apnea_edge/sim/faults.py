@@ -9,7 +9,7 @@ import numpy as np
 from av.video.codeccontext import VideoCodecContext
 from numpy.random import Generator
 
-from .._signals import Frame
+from ..signals import Frame
 from .drawing import Image
 from .props import Effect
 

@@ -5,7 +5,7 @@ from collections.abc import Callable, Iterator
 import cv2
 import numpy as np
 
-from .._signals import Frame
+from ..signals import Frame
 from .crib import Crib
 
 MIDDLE_S, DEGREES_PER_S = 1.45e-3, 88e3  # of pulse; no real servo is quite to its data sheet

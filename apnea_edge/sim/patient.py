@@ -6,8 +6,8 @@ from typing import Any, NamedTuple, Self
 
 import numpy as np
 
-from .._signals import Floats
 from ..events import Cause
+from ..signals import Floats
 from .crib import Crib
 from .script import WAVE_HZ
 

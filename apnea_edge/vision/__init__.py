@@ -1,1 +1,1 @@
-"""Private. Frames to signals. Nothing here does I/O or reads a clock."""
+"""Frames in; one observation a tick out. Nothing here does I/O or reads a clock."""

@@ -6,8 +6,8 @@ from statistics import median_low
 
 import numpy as np
 
-from .._signals import TICK_HZ, Frame, Observation, Obstacle, Pixels, Sight
 from ..events import Box
+from ..signals import TICK_HZ, Frame, Observation, Obstacle, Pixels, Sight
 
 STALL_S = 0.6  # a longer gap between frames could hide a breath
 

@@ -5,8 +5,8 @@ from functools import cache
 import cv2
 import numpy as np
 
-from .._signals import Floats, Mask, Pixels
 from ..kernels import TILE
+from ..signals import Floats, Mask, Pixels
 
 
 def grown(mask: Mask, tiles: int = 1) -> Mask:

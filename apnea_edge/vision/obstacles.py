@@ -1,6 +1,6 @@
 """Why breathing cannot be found, as far as the picture tells."""
 
-from .._signals import Floats, Obstacle
+from ..signals import Floats, Obstacle
 
 DARK = 30  # the median grey level
 SEEN = 0.5  # on the locator's map

@@ -2,13 +2,14 @@
 
 import numpy as np
 
-from .._signals import Floats, Mask, Observation, Obstacle, Pixels, Sight
-from ..config import Profile
 from ..events import Box, Movement
 from ..kernels import TILE
+from ..settings.profiles import Profile
+from ..signals import Floats, Mask, Observation, Obstacle, Pixels, Sight
 from . import grid
 from .chest.follower import Follower
 from .chest.torso import Torso
+from .crop import Crop
 from .front_end import FrontEnd
 from .motion.clarity import Clarity
 from .motion.tiles import TileMotion
@@ -18,8 +19,7 @@ from .room.activity import Activity
 from .room.changes import Changes
 from .room.kicks import Kicks
 from .room.movements import Movements
-from .room.scene import Scene
-from .view import View
+from .room.movers import Movers
 
 SLOW_TICKS = 5  # for what need not be looked at on every tick
 DISPLACED = 0.3  # the share of the chest that looks different once the sleeper has moved
@@ -35,9 +35,9 @@ class VideoFrontEnd(FrontEnd):
     ) -> None:
         """A camera that `turns` is worked on whole, since the crib may come to lie anywhere."""
         super().__init__()
-        self._view = View(shape, None if turns else crib)
-        self.motion, self._profile = TileMotion(self._view.shape, profile), profile
-        self._crib = self._view.inside(crib, self.motion.shape)
+        self._crop = Crop(shape, None if turns else crib)
+        self.motion, self._profile = TileMotion(self._crop.shape, profile), profile
+        self._crib = self._crop.inside(crib, self.motion.shape)
         self._activity, self._clarity = Activity(self.motion), Clarity()
         self._no_chest: Floats = np.zeros(self.motion.shape, np.float32)
         self._least_px = max(1.6, 0.005 * max(self.motion.picture.shape))  # that is movement
@@ -46,20 +46,16 @@ class VideoFrontEnd(FrontEnd):
         self._usable, self._steering, self._body_seen = True, False, False
         self._body: Floats = np.full(self.motion.shape, 0.5, np.float32)  # even odds, until seen
         kicks = Kicks(self.motion.shape, lambda: self.follower.astir())
-        self._scene = Scene(self.motion.shape, self._profile, self._activity.thumbnail, kicks)
+        self._movers = Movers(self.motion.shape, self._profile, self._activity.thumbnail, kicks)
         self.follower: Follower = Follower(self.motion, profile, self._crib)
         self.restart()
 
     def restart(self) -> None:
         """Visitors and twins are not forgotten, or one could be taken for the sleeper."""
-        self._scene.forget_sleeper()
-        rivals, self.follower = (
-            self.follower.rivals,
-            Follower(self.motion, self._profile, self._crib),
-        )
-        if rivals.two_sleepers:
-            self.follower.rivals = rivals
-        self.follower.finder.body = self._body
+        self._movers.forget_sleeper()
+        rivals = self.follower.rivals if self.follower.rivals.two_sleepers else None
+        self.follower = Follower(self.motion, self._profile, self._crib, rivals)
+        self.follower.see_body(self._body)
         self._changes, self._lost = Changes(self._activity.thumbnail), False
         self.torso = Torso(self.motion)
         self._absence = Absence(self.motion)
@@ -69,22 +65,23 @@ class VideoFrontEnd(FrontEnd):
     @property
     def chest(self) -> Box | None:
         chest = self.follower.chest
-        return self._view.box_of(chest.patch.tiles) if chest else None
+        return self._crop.box_of(chest.patch.tiles) if chest else None
 
     @property
     def obstacle(self) -> Obstacle:
         level = grid.middle(self.motion.picture[::4, ::4]) / 16
-        return obstacle(level, self.motion.held, self.follower.finder.body * self._crib)
+        return obstacle(level, self.motion.held, self.follower.clues.body * self._crib)
 
     def suggest(self, body: Floats) -> None:
         """Take the locator's map of where a sleeper's body is. None outside the crib counts."""
-        self._body = self._view.sampled(body, self.motion.shape) * grid.grown(self._crib, 2)
-        self.follower.finder.body = self._body
+        self._body = self._crop.sampled(body, self.motion.shape) * grid.grown(self._crib, 2)
+        self.follower.see_body(self._body)
         self._body_seen = bool(np.count_nonzero(self._body > SEEN) >= FAR_TILES / 2)
 
     def outline(self, crib: Box | None) -> None:
         """The crib lies elsewhere in the frame, as the camera was turned."""
-        self._crib = self.follower.crib = self._view.inside(crib, self.motion.shape)
+        self._crib = self._crop.inside(crib, self.motion.shape)
+        self.follower.outline(self._crib)
 
     def steering(self, moving: bool, shift: tuple[float, float] = (0, 0)) -> None:
         """While the camera is turned on purpose, nothing in the picture is breath or movement.
@@ -94,17 +91,17 @@ class VideoFrontEnd(FrontEnd):
         """
         if self._steering and not moving:
             rows, columns = np.rint(np.multiply(shift[::-1], self.motion.picture.shape) / TILE)
-            self._scene.turn(int(rows), int(columns))
+            self._movers.turn(int(rows), int(columns))
             self.follower.turn(int(rows), int(columns))
             self._absence, self._movements = Absence(self.motion), Movements(self._activity)
-            self._body = self.follower.finder.body
+            self._body = self.follower.clues.body
         self._steering = moving
 
     def gather(self, pixels: Pixels) -> None:
-        self.motion.kernel.add(self._view.cut(pixels))
+        self.motion.kernel.add(self._crop.cut(pixels))
 
     def coast(self, t: float) -> Observation:
-        self.motion.redrawn = False
+        self.motion.coast()
         observation = self._measure(t, np.zeros_like(self.motion.step))
         observation.fresh = False
         return observation
@@ -120,55 +117,60 @@ class VideoFrontEnd(FrontEnd):
         observation = self._measure(t, self.motion.step)
         if observation.found:
             self._movements.new_units()
-        observation.movement, observation.misled = self._name_movement(t), self._scene.misled
+        observation.movement, observation.misled = self._name_movement(t), self._movers.misled
         return observation
 
     def _follow(self, seen: Observation, step: Floats) -> None:
-        follower, scene, chest = self.follower, self._scene, self.follower.chest
+        follower, movers, chest = self.follower, self._movers, self.follower.chest
         if chest and (self._tick % SLOW_TICKS == 0 or self._last_sight is not Sight.CHEST):
-            changed = self._changes.tiles() & ~scene.habitual
+            changed = self._changes.tiles() & ~movers.habitual
             if follower.moved_to is not None or chest.weight[changed].sum() > DISPLACED:
-                if follower.moved_to is None:
-                    follower.forget_past()
-                follower.moved_to = grid.grown(changed | scene.swept)
-                self._lost = scene.visited  # what lies there after a visit may be the visitor
-        stirred = chest and chest.weight[self._activity.disturbed & ~scene.habitual].sum() > STIRRED
-        if stirred or (not follower.breathing and (scene.foreign & ~scene.restless).mean() > LOOMS):
+                follower.displace(grid.grown(changed | movers.swept))
+                self._lost = movers.visited  # what lies there after a visit may be the visitor
+        stirred = (
+            chest and chest.weight[self._activity.disturbed & ~movers.habitual].sum() > STIRRED
+        )
+        if stirred or (
+            not follower.breathing and (movers.foreign & ~movers.restless).mean() > LOOMS
+        ):
             follower.forget_past()
-        follower.finder.foreign = scene.foreign
+        follower.see_visitors(movers.foreign)
         seen.samples, seen.found = follower.follow(seen.t, step, self._lost)
         if seen.samples:
             seen.trend = follower.trend
         seen.two_sleepers = follower.rivals.two_sleepers
         if follower.chest is not chest:
             self._changes.remember()
-            scene.swept[:] = follower.finder.template[:] = scene.visited = self._lost = False
+            movers.settle()
+            follower.see_template(np.zeros(self.motion.shape, bool))
+            self._lost = False
 
     def _name_movement(self, t: float) -> Movement | None:
         if self._sight not in (Sight.CHEST, Sight.MOVING) or self._absence.empty:
             self._movements.forget()
             return None
-        chest, scene = self.follower.chest, self._scene
+        chest, movers = self.follower.chest, self._movers
         if self._tick % SLOW_TICKS == 0 or self._activity.disturbed.any():
-            body = ~grid.grown(scene.foreign | scene.habitual)
+            body = ~grid.grown(movers.foreign | movers.habitual)
             if chest:
                 reach = round(BODY_REACH * np.count_nonzero(chest.patch.tiles) ** 0.5)
-                body &= grid.grown(chest.patch.tiles, reach) | scene.swept
+                body &= grid.grown(chest.patch.tiles, reach) | movers.swept
             self._movements.watch(body)
-            if chest and scene.swept.any():
-                self.follower.finder.template = self._movements.template() & scene.swept
+            if chest and movers.swept.any():
+                self.follower.see_template(self._movements.template() & movers.swept)
         return self._movements.step(t, chest, self._sight is Sight.MOVING)
 
     def _look(self, t: float) -> Sight:
-        chest, scene = self.follower.chest, self._scene
+        chest, movers = self.follower.chest, self._movers
         limit_px = max(self._least_px, 3 * chest.rhythm.depth) if chest else self._deepest_px
         self._activity.measure(limit_px)
         if self._steering or not self._usable:
             self.motion.forget()
-            scene.visited |= not self._usable  # anything may happen in the dark
+            if not self._usable:
+                movers.go_dark()
             return Sight.HIDDEN if self._usable else Sight.NOTHING
         weight = chest.weight if chest else self._no_chest
-        sight = scene.judge(t, self._activity.disturbed, weight, self._alive)
+        sight = movers.judge(t, self._activity.disturbed, weight, self._alive)
         if chest:
             self._watch_for_absence(t, sight, weight)
         if self._sight is not Sight.CHEST and sight is Sight.CHEST:
@@ -181,20 +183,20 @@ class VideoFrontEnd(FrontEnd):
         bold = ALIVE_PX**2 * grid.blurred(self.motion.texture)
         moves = x * x + y * y > 3 * self.motion.shake.noise + bold
         moves |= self._activity.disturbed
-        return moves, moves & ~grid.grown(self.follower.finder.body > 0.5)
+        return moves, moves & ~grid.grown(self.follower.clues.body > 0.5)
 
     def _watch_for_absence(self, t: float, sight: Sight, chest: Floats) -> None:
-        scene = self._scene
-        if sight is not Sight.CHEST or (scene.foreign & ~scene.restless).any():
-            visitor = scene.foreign | self._activity.disturbed
+        movers = self._movers
+        if sight is not Sight.CHEST or (movers.foreign & ~movers.restless).any():
+            visitor = movers.foreign | self._activity.disturbed
             self._absence.visit(t, visitor if sight is Sight.HIDDEN else None)
         elif self.follower.breathing:
-            self._absence.remember(t, self.follower.finder.body)
+            self._absence.remember(t, self.follower.clues.body)
         if not self.follower.breathing:
-            self._absence.look(t, chest, self.follower.finder.body, scene.restless)
+            self._absence.look(t, chest, self.follower.clues.body, movers.restless)
 
     def _measure(self, t: float, step: Floats) -> Observation:
-        observation = Observation(t, self._sight, self._usable, moved_at=self._scene.moved_at)
+        observation = Observation(t, self._sight, self._usable, moved_at=self._movers.moved_at)
         if self._sight is Sight.CHEST:
             self._follow(observation, step)
             if self.follower.chest:

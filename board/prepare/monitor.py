@@ -13,10 +13,10 @@ from pathlib import Path
 
 import tomli_w
 
-from apnea_edge import settings_file
-from apnea_edge.config import Settings
 from apnea_edge.errors import InputError
-from apnea_edge.settings_file import Table
+from apnea_edge.settings import toml_file
+from apnea_edge.settings.schema import Settings
+from apnea_edge.settings.toml_file import Table
 
 from .places import FILE, REASON_FILE, Places, read, read_settings, writable, write
 
@@ -51,7 +51,7 @@ def started(places: Places) -> None:
     (places.run / STARTING).unlink(missing_ok=True)
     if (places.run / "faults/settings").exists():
         return
-    table = settings_file.read(places.run / CHOSEN)
+    table = toml_file.read(places.run / CHOSEN)
     # Falling back on a simulation or a recording would report breaths that nobody took.
     if not table.get("camera", {}).get("source", "picamera").lower().startswith(LIVE_SOURCES):
         del table["camera"]["source"]
@@ -79,7 +79,7 @@ def last_words(invocation: str) -> str:
 def _usable(places: Places, path: Path) -> str:
     table = read_settings(path)
     table.pop("system", None)
-    settings = settings_file.check(table, Settings, f"{path}: ")
+    settings = toml_file.check(table, Settings, f"{path}: ")
     if "device_id" not in table:
         table["device_id"] = _device_id(places)
     if settings.mqtt.ca_file:
@@ -110,7 +110,7 @@ def _device_id(places: Places) -> str:
     """Made from the Pi's serial number, so that the hub knows it again on a new card."""
     kept = read(places.kept / "device-id")
     with suppress(InputError):
-        return settings_file.check({"device_id": kept}, Settings).device_id
+        return toml_file.check({"device_id": kept}, Settings).device_id
     seed = read(places.serial_number).strip("0\0").encode() or os.urandom(16)
     made = f"crib-{hashlib.sha256(seed).hexdigest()[:6]}"
     places.keep("device-id", made)

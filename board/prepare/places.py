@@ -9,8 +9,8 @@ from contextlib import contextmanager
 from dataclasses import dataclass
 from pathlib import Path
 
-from apnea_edge import settings_file
 from apnea_edge.errors import InputError
+from apnea_edge.settings import toml_file
 
 FILE = "apnea-edge.toml"
 REASON_FILE = "apnea-edge-error.txt"
@@ -53,9 +53,9 @@ def read(path: Path) -> str:
         return ""
 
 
-def read_settings(path: Path) -> settings_file.Table:
+def read_settings(path: Path) -> toml_file.Table:
     """An empty file is a save that failed. It must not pass for a wish to drop every setting."""
-    if table := settings_file.read(path):
+    if table := toml_file.read(path):
         return table
     raise InputError(f"{path}: the file is empty")
 

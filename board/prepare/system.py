@@ -14,10 +14,10 @@ from typing import Annotated
 import tomli_w
 from msgspec import Meta, field
 
-from apnea_edge import settings_file
-from apnea_edge.config import Section
 from apnea_edge.errors import InputError
-from apnea_edge.settings_file import Table
+from apnea_edge.settings import toml_file
+from apnea_edge.settings.schema import Section
+from apnea_edge.settings.toml_file import Table
 
 from .places import FILE, Places, read_settings, write
 
@@ -84,7 +84,7 @@ def _fallback(places: Places) -> tuple[System, str]:
 
 
 def _check(table: Table) -> System:
-    system = settings_file.check({"system": table.get("system", {})}, _File).system
+    system = toml_file.check({"system": table.get("system", {})}, _File).system
     if len(system.wifi_name.encode()) > 32:
         raise InputError("system.wifi_name may be at most 32 bytes long")
     if system.wifi_password and not system.wifi_name:

@@ -6,8 +6,8 @@ from typing import get_args
 import pytest
 from pytest import approx
 
+from apnea_edge.alarms.annunciator import Annunciator
 from apnea_edge.alarms.arming import TRANSITIONS, Mode, Trigger
-from apnea_edge.alarms.board import AlarmBoard
 from apnea_edge.alarms.table import ALARMS
 from apnea_edge.events import Alarm, AlarmName, Arming, Pause
 from tests.nights import night
@@ -82,7 +82,7 @@ def test_the_table_gives_every_alarm_its_words_and_sound():
     ("first", "second"), [*combinations([n for n in ALARMS if n != "system"], 2)]
 )
 def test_silence_lasts_two_minutes_and_covers_only_what_was_sounding(first, second):
-    board = AlarmBoard()
+    board = Annunciator()
     board.raise_(first, 0)
     board.silence(board.sounding(1), until=121)
     board.raise_(second, 2)
@@ -92,7 +92,7 @@ def test_silence_lasts_two_minutes_and_covers_only_what_was_sounding(first, seco
 
 
 def test_an_alarm_that_returns_sounds_again():
-    board = AlarmBoard()
+    board = Annunciator()
     board.raise_("apnea", 0)
     board.silence(board.sounding(1), until=121)
     board.clear("apnea", 2)
@@ -184,8 +184,11 @@ def test_a_still_shape_does_not_end_standby_again_and_again():
 
 def test_an_apnea_and_its_silence_outlive_a_restart_until_three_breaths():
     events = night(("breathes", 6), ("still", 25), "silence", ("still", 20)).restart(away_s=10)
-    assert events.board.active["apnea"].message == ALARMS["apnea"].words
-    assert (events.board.sounding(89), events.board.sounding(91)) == ([], ["apnea", "long_pause"])
+    assert events.annunciator.active["apnea"].message == ALARMS["apnea"].words
+    assert (events.annunciator.sounding(89), events.annunciator.sounding(91)) == (
+        [],
+        ["apnea", "long_pause"],
+    )
     assert clears(events.then(("searching", 60), ("breathes", 3))) == {"long_pause": "recovered"}
     assert "apnea" in clears(events.then(("breathes", 1.5)))
 
@@ -197,9 +200,9 @@ def test_a_pause_runs_on_through_a_quick_restart():
 
 def test_an_apnea_from_before_a_long_power_cut_says_so_from_then_on():
     events = night(("breathes", 6), ("still", 25), "silence").restart(away_s=7200)
-    assert "at least 120 min ago" in events.board.active["apnea"].message
-    assert "apnea" in events.board.sounding(0)
-    assert "at least 120 min ago" in events.restart(away_s=1).board.active["apnea"].message
+    assert "at least 120 min ago" in events.annunciator.active["apnea"].message
+    assert "apnea" in events.annunciator.sounding(0)
+    assert "at least 120 min ago" in events.restart(away_s=1).annunciator.active["apnea"].message
 
 
 def test_standby_outlives_a_power_cut_over_an_empty_crib():
@@ -218,10 +221,10 @@ def test_a_stage_that_fails_is_switched_off_and_the_watching_goes_on():
             return [] if seen.t < 3 else 1 / 0
 
     events = night()
-    events.pipeline.stages.append(Causes())
+    events.pipeline.add_stage(Causes())
     events.then(("breathes", 6), ("still", 21))
     assert events.alarms() == ["system", "long_pause", "apnea"]
-    assert "Causes: it failed (ZeroDivisionError)" in events.board.active["system"].message
+    assert "Causes: it failed (ZeroDivisionError)" in events.annunciator.active["system"].message
 
 
 def test_one_breath_does_not_clear_no_signal():

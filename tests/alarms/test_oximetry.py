@@ -1,12 +1,13 @@
 import pytest
 from pytest import approx
 
-from apnea_edge._signals import Observation, Reading, Sight
 from apnea_edge.alarms.table import OXIMETER_ALARMS
-from apnea_edge.config import ADULT, INFANT, OximeterSettings, Settings
 from apnea_edge.events import Oximetry
 from apnea_edge.monitor.pipeline import Pipeline
-from tools.timeline import Timeline
+from apnea_edge.settings.profiles import ADULT, INFANT
+from apnea_edge.settings.schema import OximeterSettings, Settings
+from apnea_edge.signals import Observation, Reading, Sight
+from tools.harness.timeline import Timeline
 
 
 class Night(Timeline):
@@ -23,7 +24,7 @@ class Night(Timeline):
         return self
 
     def sounding(self):
-        names = self.pipeline.alarms.board.sounding(self.pipeline.t)
+        names = self.pipeline.alarms.annunciator.sounding(self.pipeline.t)
         return [name for name in names if name in OXIMETER_ALARMS]
 
     def _keep(self, events):

@@ -19,7 +19,7 @@ from apnea_edge.alarms.arming import TRANSITIONS, Mode, Trigger
 from apnea_edge.alarms.backstop import Backstop
 from apnea_edge.events import Alarm, Arming, Breath
 from apnea_edge.monitor.loop import Loop
-from apnea_edge.monitor.panel import Panel
+from apnea_edge.monitor.parts.panel import Panel
 from apnea_edge.monitor.service import Service
 from tests.nights import COMMANDS, SCENES, Night
 
@@ -71,7 +71,7 @@ class Family(RuleBasedStateMachine):
 
     @rule(seconds=st.sampled_from([0.3, 4]), scene=st.sampled_from(["still", "breathes", "dark"]))
     def presses(self, seconds, scene):
-        in_a_fright = {"apnea", "low_rate"} & set(self.night.board.sounding(self.t + 0.1))
+        in_a_fright = {"apnea", "low_rate"} & set(self.night.annunciator.sounding(self.t + 0.1))
         was, self.button.value = self.arming, True
         self.sees(scene, seconds)
         self.button.value = False
@@ -80,11 +80,14 @@ class Family(RuleBasedStateMachine):
 
     @rule(away_s=st.sampled_from([1, 30, 5000]))
     def restarts(self, away_s):
-        board, standby = self.night.board, self.arming == "standby"
-        raised, quiet = set(board.active), set(board.active) - set(board.sounding(self.t + away_s))
+        annunciator, standby = self.night.annunciator, self.arming == "standby"
+        raised, quiet = (
+            set(annunciator.active),
+            set(annunciator.active) - set(annunciator.sounding(self.t + away_s)),
+        )
         self.night.restart(away_s)
-        assert set(self.night.board.active) == raised, "rule 5"
-        assert not quiet & set(self.night.board.sounding(-0.001)), "rule 5"
+        assert set(self.night.annunciator.active) == raised, "rule 5"
+        assert not quiet & set(self.night.annunciator.sounding(-0.001)), "rule 5"
         assert self.night.pipeline.alarms.standby == standby, "rule 5"
         self._start()
         self.sees("searching", 0.1)
@@ -93,7 +96,7 @@ class Family(RuleBasedStateMachine):
         night = self.night
         self.service = Service(night.settings, Path(), Loop(lambda: -1), night.pipeline)
         self.service.loop._timers.clear()  # the script keeps the time
-        self.service.listeners.append(lambda event: night.events.append(event))
+        self.service.add_listener(lambda event: night.events.append(event))
         self.panel, self.button = Panel(self.service), SimpleNamespace(value=False)
         self.panel._open["button"] = self.button
         self.panel.pins = {}
@@ -105,7 +108,7 @@ class Family(RuleBasedStateMachine):
         for event in self.night.events[self.read :]:
             self._hear(event)
         self.read = len(self.night.events)
-        assert self.raised == set(self.night.board.active), "every change is an event"
+        assert self.raised == set(self.night.annunciator.active), "every change is an event"
         assert self.arming == self.night.pipeline.alarms.mode.state, "rule 3: it is announced"
         if self.arming == "standby":
             return

@@ -9,12 +9,12 @@ from pathlib import Path
 
 import pytest
 
-from apnea_edge import settings_file
-from apnea_edge.config import Settings
-from apnea_edge.monitor import boot_faults
 from apnea_edge.monitor.loop import Loop
+from apnea_edge.monitor.parts import boot_faults
 from apnea_edge.monitor.pipeline import Pipeline
 from apnea_edge.monitor.service import Service
+from apnea_edge.settings import toml_file
+from apnea_edge.settings.schema import Settings
 from board.prepare import monitor, system
 
 GOOD = '[mqtt]\nurl = "mqtt://hub"\npassword = "hunter22"\n[camera]\nsource = "/dev/video0"\n'
@@ -40,7 +40,7 @@ def start(places, content, up=True):
     monitor.prepare(places)
     if up:
         monitor.started(places)
-    return settings_file.load(places.run / "settings.toml")
+    return toml_file.load(places.run / "settings.toml")
 
 
 def reason(places):
@@ -54,7 +54,7 @@ def power_cycle(places):
 
 def test_an_untouched_card_runs_on_the_defaults_under_an_id_of_its_own(places):
     script = Path(__file__).parents[2] / "board/image/settings.sh"
-    shipped = subprocess.check_output([script, settings_file.EXAMPLE])
+    shipped = subprocess.check_output([script, toml_file.EXAMPLE])
     settings = start(places, shipped)
     assert re.fullmatch("crib-[0-9a-f]{6}", settings.device_id)
     assert settings == Settings(device_id=settings.device_id)
@@ -165,7 +165,7 @@ def test_the_monitor_raises_system_with_the_reason(places, tmp_path, monkeypatch
     monkeypatch.setenv("APNEA_EDGE_FAULTS", str(places.run / "faults"))
     service, events = Service(settings, tmp_path, Loop(), Pipeline(settings)), []
     boot_faults.attach(service)
-    service.listeners.append(events.append)
+    service.add_listener(events.append)
     service.loop.post(service.loop.stop)
     service.run()
     [alarm] = [each for each in events if each.type == "alarm" and each.name == "system"]

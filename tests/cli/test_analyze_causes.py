@@ -7,7 +7,7 @@ from pytest import approx
 from apnea_edge.cli.analyze import analyze
 from apnea_edge.events import Alarm
 from apnea_edge.sim.patient import Patient
-from tools.timeline import watch
+from tools.harness.timeline import watch
 
 
 @pytest.fixture(scope="module")

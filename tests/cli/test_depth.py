@@ -9,7 +9,7 @@ from pytest import approx
 from apnea_edge.cli import commands
 from apnea_edge.errors import InputError
 from apnea_edge.sim.depth_crib import DepthCrib
-from tools.train.depth import train
+from tools.train.papers.depth import train
 
 SMALL = {"size": (112, 92), "noise_mm": 1, "motion_mm": 3}
 

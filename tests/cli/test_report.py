@@ -9,7 +9,7 @@ from click.testing import CliRunner
 from apnea_edge.cli import commands
 from apnea_edge.errors import InputError
 from apnea_edge.events import State
-from apnea_edge.outputs import history
+from apnea_edge.outputs.history import database
 from apnea_edge.sim import Crib
 
 EVENING = datetime(2020, 3, 14, 20)
@@ -18,8 +18,8 @@ EVENING = datetime(2020, 3, 14, 20)
 @pytest.fixture
 def report(tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
-    with history.write(tmp_path) as file:
-        run = history.Run("a", "crib", "infant", EVENING.timestamp(), 36 * 3600)
+    with database.write(tmp_path) as file:
+        run = database.Run("a", "crib", "infant", EVENING.timestamp(), 36 * 3600)
         file.add(run, [State(t, "breathing", 40, seq=t) for t in range(0, 36 * 3600, 600)], [])
 
     def invoke(*words):
@@ -39,7 +39,7 @@ def test_the_page_is_named_for_the_evening(report, tmp_path):
 @pytest.mark.parametrize(
     ("words", "reason"),
     [
-        (["--html", history.FILE], "must end in .html"),
+        (["--html", database.FILE], "must end in .html"),
         (["--csv", "nowhere/a.csv"], "no folder nowhere"),
         (["--hours", "25"], "range"),
         (["--until", "7:00"], "nothing was recorded then"),
@@ -50,7 +50,7 @@ def test_the_page_is_named_for_the_evening(report, tmp_path):
 def test_bad_input_is_refused_with_its_cause(report, tmp_path, words, reason):
     with pytest.raises((click.UsageError, InputError), match=reason):
         report(*words)
-    assert [path.name for path in tmp_path.iterdir()] == [history.FILE]
+    assert [path.name for path in tmp_path.iterdir()] == [database.FILE]
 
 
 def test_analyze_writes_the_same_page_and_an_edf(tmp_path):

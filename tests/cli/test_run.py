@@ -6,7 +6,7 @@ import subprocess
 import sys
 from contextlib import contextmanager
 
-from apnea_edge.cli._console import WAITING_WRITES, Unblocked
+from apnea_edge.cli.common.console import WAITING_WRITES, Unblocked
 from apnea_edge.sim import Crib
 
 RUN = [sys.executable, "-m", "apnea_edge", "run", "--json"]

@@ -11,8 +11,8 @@ from apnea_edge.cli import commands
 from apnea_edge.errors import InputError
 from apnea_edge.events import Event, Oximetry
 from apnea_edge.sim import Crib
-from tests.studies import Study, scored
-from tools.timeline import Timeline
+from tests.recorded_nights import Study, scored
+from tools.harness.timeline import Timeline
 
 STUDY = Study().falls(200, 20, 0.4, drop=4).falls(400, 24, 0, drop=6)
 

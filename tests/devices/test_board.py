@@ -2,12 +2,12 @@ import sys
 
 from msgspec.structs import replace
 
-from apnea_edge.config import Settings
 from apnea_edge.devices.board import Board
-from apnea_edge.monitor.board import HOLD_S, Watcher
 from apnea_edge.monitor.loop import Loop
+from apnea_edge.monitor.parts.board import HOLD_S, HealthCheck
 from apnea_edge.monitor.pipeline import Pipeline
 from apnea_edge.monitor.service import Service
+from apnea_edge.settings.schema import Settings
 
 
 def pi(root, celsius=55.3, sagging=False, boot="first"):
@@ -49,15 +49,15 @@ def test_what_a_computer_cannot_tell_is_unknown_and_not_fine(tmp_path):
 def test_each_fault_raises_system_and_clears_without_flutter(tmp_path):
     clock, said = [0], []
     service = Service(Settings(), tmp_path, Loop(lambda: clock[0]), Pipeline(Settings()))
-    service.listeners.append(said.append)
-    watcher = Watcher(service)
+    service.add_listener(said.append)
+    check = HealthCheck(service)
     well = replace(Board(tmp_path, pi(tmp_path)).read(), disk_free_mb=5000)
     ill = replace(Board(tmp_path, pi(tmp_path, 81, sagging=True)).read(), disk_free_mb=0)
     for clock[0], reading in enumerate([well, ill, well, ill, well]):
-        watcher.take(reading)
+        check.take(reading)
     assert set(service.faults) == {"heat", "power", "disk"}
     assert [(each.name, each.active) for each in said] == [("system", True)] * 3
-    assert service.reports["board"]()["temperature_c"] == 55.3
+    assert service.report("board")["temperature_c"] == 55.3
     clock[0] += HOLD_S
-    watcher.take(well)
+    check.take(well)
     assert not said[-1].active

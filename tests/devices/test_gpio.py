@@ -7,10 +7,10 @@ import gpiod
 import pytest
 from gpiod.line import Bias, Direction, Value
 
-from apnea_edge.config import PinSettings, Settings
 from apnea_edge.devices import gpio
+from apnea_edge.diagnostics import pin_checks
 from apnea_edge.errors import InputError
-from apnea_edge.monitor import probe
+from apnea_edge.settings.schema import PinSettings, Settings
 
 
 @pytest.fixture
@@ -69,10 +69,10 @@ def test_an_output_starts_low_and_a_button_is_pulled_up(lines):
 def test_the_usual_pins_are_taken_only_on_a_pi(lines):
     settings = PinSettings(led="none", button=5)
     assert gpio.wired_pins(settings) == {"sounder": 17, "button": 5}
-    assert probe.sounder(Settings()) == "GPIO 17"
+    assert pin_checks.sounder(Settings()) == "GPIO 17"
     (gpio.DEVICES / "gpiochip1").unlink()
     with pytest.raises(InputError, match="GPIO 17 cannot be opened: no GPIO device"):
-        probe.sounder(Settings())
+        pin_checks.sounder(Settings())
     gpio.MODEL.unlink()
     assert gpio.wired_pins(settings) == {"button": 5}
-    assert probe.sounder(Settings()) is None
+    assert pin_checks.sounder(Settings()) is None

@@ -2,11 +2,11 @@
 
 import pytest
 
-from apnea_edge.config import PanTiltSettings, Settings
 from apnea_edge.devices import pwm
 from apnea_edge.devices.pan_tilt import Angles, PanTilt
+from apnea_edge.diagnostics import pin_checks
 from apnea_edge.errors import InputError
-from apnea_edge.monitor import probe
+from apnea_edge.settings.schema import PanTiltSettings, Settings
 
 
 @pytest.fixture
@@ -54,11 +54,11 @@ def test_no_pulse_is_sent_at_the_start_and_one_left_running_is_stopped(chip, mon
 
 def test_a_channel_is_exported_and_a_missing_overlay_is_named(chip):
     settings = Settings(pan_tilt=PanTiltSettings(enabled=True))
-    assert probe.servos(settings) == "GPIO 12 and 13" and probe.servos(Settings()) is None
+    assert pin_checks.servos(settings) == "GPIO 12 and 13" and pin_checks.servos(Settings()) is None
     (chip / "pwm1").rename(chip / "not-yet")
     with pytest.raises(InputError, match="pwm1"):
-        probe.servos(settings)
+        pin_checks.servos(settings)
     assert (chip / "export").read_text() == "1"
     chip.rename(chip.with_name("gone"))
     with pytest.raises(InputError, match="pwm-2chan"):
-        probe.servos(settings)
+        pin_checks.servos(settings)

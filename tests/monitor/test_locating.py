@@ -7,24 +7,26 @@ from msgspec import UNSET
 from msgspec.structs import replace
 from pytest import approx
 
-from apnea_edge._signals import Frame
-from apnea_edge.config import Settings
 from apnea_edge.events import Infant
 from apnea_edge.monitor import locating
+from apnea_edge.monitor.locating import Locating
 from apnea_edge.monitor.loop import Loop
+from apnea_edge.monitor.parts import locator
 from apnea_edge.monitor.pipeline import Pipeline
 from apnea_edge.monitor.service import Service
+from apnea_edge.settings.schema import Settings
+from apnea_edge.signals import Frame
 from apnea_edge.sim import Crib
 from apnea_edge.vision.depth.front_end import DepthFrontEnd
 from apnea_edge.vision.room.locator import Locator, Sighting
-from tools.timeline import Timeline, watch
+from tools.harness.timeline import Timeline, watch
 
 ANYWHERE = np.ones((32, 48), np.float32)  # a map with a body at every place
 
 
 def replay(frames, pipeline=None):
     pipeline = pipeline or Pipeline(Settings())
-    locating.add(pipeline)
+    pipeline.use_locator(Locating())
     return Timeline(pipeline.run(frames))
 
 
@@ -38,9 +40,9 @@ class Live:
     def __init__(self, folder):
         self.t, self.events = 0.0, []
         self.service = Service(Settings(), folder, Loop(lambda: self.t), Pipeline(Settings()))
-        self.service.listeners.append(self.events.append)
-        locating.attach(self.service)
-        self.stage = locating.of(self.service.pipeline)
+        self.service.add_listener(self.events.append)
+        locator.attach(self.service)
+        self.stage = self.service.pipeline.locating
 
     def play(self, frames, prompt=True):
         for frame in frames:
@@ -73,7 +75,7 @@ def test_an_empty_crib_gives_no_box_and_is_looked_at_more_often():
 def test_the_front_end_is_told_where_the_infant_is():
     crib, pipeline = Crib().breathes(2), Pipeline(Settings())
     replay(crib.frames(), pipeline)
-    hint = pipeline.front_end.follower.finder.body > 0.5
+    hint = pipeline.front_end.follower.clues.body > 0.5
     middle = (np.argwhere(hint).mean(axis=0) + 0.5) / hint.shape
     assert middle[::-1] == approx(np.divide(crib.pose[:2], crib.size), abs=0.08)
 
@@ -101,7 +103,7 @@ def test_a_stuck_network_holds_up_no_frame_and_no_alarm(tmp_path, monkeypatch):
         freed.set()
     assert so_far.raised("apnea") == approx(crib.last_breath_before(15) + 20, abs=1)
     assert looks(so_far) == []
-    assert live.service.reports["locator"]()["late_ticks"] > 300
+    assert live.service.report("locator")["late_ticks"] > 300
     assert len(looks(live.finish())) == 1
 
 

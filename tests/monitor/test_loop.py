@@ -1,9 +1,9 @@
-from apnea_edge.config import Settings
 from apnea_edge.monitor.loop import Loop
 from apnea_edge.monitor.pipeline import Pipeline
 from apnea_edge.monitor.service import Service
+from apnea_edge.settings.schema import Settings
 from apnea_edge.sim import Crib
-from tools.timeline import Timeline
+from tools.harness.timeline import Timeline
 
 
 class Clock:
@@ -25,7 +25,8 @@ def test_a_timer_says_when_it_runs_next_and_missed_turns_are_not_made_up():
 def live(frames, tmp_path, until, *listeners):
     loop, events = Loop(clock := Clock()), []
     service = Service(Settings(), tmp_path, loop, Pipeline(Settings()))
-    service.listeners += [*listeners, events.append]
+    for listener in (*listeners, events.append):
+        service.add_listener(listener)
     waiting = list(frames)
     for step in range(until * 50):
         clock.t = 1000 + step / 50

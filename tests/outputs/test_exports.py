@@ -8,7 +8,6 @@ import numpy as np
 import pytest
 from pytest import approx
 
-from apnea_edge.config import ADULT, INFANT
 from apnea_edge.events import (
     Alarm,
     Breath,
@@ -25,6 +24,7 @@ from apnea_edge.outputs.night import Night
 from apnea_edge.outputs.report import as_html
 from apnea_edge.outputs.spreadsheet import as_csv
 from apnea_edge.outputs.traces import Trace
+from apnea_edge.settings.profiles import ADULT, INFANT
 
 WAVE = np.sin(np.arange(400) / 2.4).tolist()
 EVENTS = [

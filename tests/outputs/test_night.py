@@ -2,13 +2,13 @@ import pytest
 from msgspec.structs import replace
 from pytest import approx
 
-from apnea_edge.config import INFANT
 from apnea_edge.errors import InputError
 from apnea_edge.events import Alarm, Breath, Pause, State
-from apnea_edge.outputs import history
+from apnea_edge.outputs.history import database
+from apnea_edge.outputs.history.recall import recall
 from apnea_edge.outputs.night import Night
-from apnea_edge.outputs.recall import recall
 from apnea_edge.outputs.traces import Trace
+from apnea_edge.settings.profiles import INFANT
 
 EVENING, DAY = 1_800_000_000, 86400
 
@@ -23,9 +23,9 @@ def breathing(seconds):
 
 def recalled(state_dir, *runs, seconds=3600, until=None):
     """A run is when it began, how long it lasted, and its events."""
-    with history.write(state_dir) as file:
+    with database.write(state_dir) as file:
         for number, (began, duration_s, events) in enumerate(runs):
-            run = history.Run(str(number), "crib", "infant", EVENING + began, duration_s)
+            run = database.Run(str(number), "crib", "infant", EVENING + began, duration_s)
             numbered = [replace(event, seq=seq) for seq, event in enumerate(events)]
             file.add(run, numbered, [Trace(0, [t / 10 for t in range(10 * duration_s)])])
         return recall(file, seconds, until and EVENING + until)

@@ -6,10 +6,10 @@ import numpy as np
 import pytest
 from pytest import approx
 
-from apnea_edge._signals import Frame
 from apnea_edge.devices.cameras.stream import depth_camera
 from apnea_edge.errors import InputError
 from apnea_edge.recordings.depth import depth_recording
+from apnea_edge.signals import Frame
 from apnea_edge.sim import Crib
 from apnea_edge.sim.depth_crib import save_depth
 

@@ -3,12 +3,13 @@ import pytest
 from msgspec import UNSET
 from pytest import approx
 
-from apnea_edge._signals import Rhythm, Sample
-from apnea_edge.config import INFANT
+from apnea_edge.papers.coronel import published_falls
 from apnea_edge.scoring.desaturations import find_desaturations
 from apnea_edge.scoring.indices import band_of
-from apnea_edge.sleep import Hypnogram, Sleep
-from tests.studies import Study, scored
+from apnea_edge.settings.profiles import INFANT
+from apnea_edge.signals import Rhythm, Sample
+from apnea_edge.sleep_stages import Hypnogram, Sleep
+from tests.recorded_nights import Study, scored
 
 both_ways = pytest.mark.parametrize("score", [Study.as_file, Study.live])
 
@@ -44,7 +45,7 @@ def test_the_four_point_rule_asks_for_more():
 
 def test_the_published_rule_misses_a_fall_to_two_thirds():
     study = Study().falls(200, 24, 0.3, drop=4).falls(400, 24, 0.65, drop=4)
-    assert scored(study.as_file(published=True)) == [event("hypopnea", 200, 24, 4)]
+    assert scored(study.as_file(published=published_falls)) == [event("hypopnea", 200, 24, 4)]
     assert len(scored(study.as_file())) == 2
 
 

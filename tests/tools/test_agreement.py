@@ -1,7 +1,7 @@
 import numpy as np
 from pytest import approx
 
-from tools.evaluate import _agreement
+from tools.evaluate.scoring import _agreement
 
 
 def test_an_epoch_needs_a_second_of_an_event():

@@ -2,14 +2,14 @@ import numpy as np
 import pytest
 from pytest import approx
 
-from apnea_edge.config import INFANT
 from apnea_edge.errors import InputError
-from apnea_edge.scoring.cause_rule import shipped_rule
+from apnea_edge.scoring.cause.rule import shipped_rule
+from apnea_edge.settings.profiles import INFANT
 from apnea_edge.sim.patient import Patient
-from tools._cause import lab
-from tools._cause.layers import BODY, FRAMES, POOL, POOLED, parameters, shapes
-from tools._cause.studies import study
-from tools.evaluate.cause import scores
+from tools.evaluate.scoring.cause import scores
+from tools.train.papers._akbarian import lab
+from tools.train.papers._akbarian.cases import study
+from tools.train.papers._akbarian.layers import BODY, FRAMES, POOL, POOLED, parameters, shapes
 
 HEADER = "onset_s,duration_s,type\n"
 

@@ -6,9 +6,9 @@ from pytest import approx
 
 from apnea_edge.events import Alarm, Breath, State, Summary
 from apnea_edge.sim import Crib
-from tools.evaluate._family import ENDINGS, EPISODES, Night, live_through
-from tools.evaluate.family import judge
-from tools.timeline import Timeline
+from tools.evaluate.alarms.family import judge
+from tools.harness.timeline import Timeline
+from tools.scenes.family import ENDINGS, EPISODES, Night, live_through
 
 
 def night_of(*episodes, ending="stops"):

@@ -9,8 +9,8 @@ from pytest import approx
 
 from apnea_edge.errors import InputError
 from apnea_edge.sim import Crib
-from tools.evaluate import labelled
-from tools.evaluate._labels import Labelled, find
+from tools.evaluate.breathing import labelled
+from tools.evaluate.breathing._labels import Labelled, find
 
 
 @pytest.fixture

@@ -4,9 +4,9 @@ import numpy as np
 import pytest
 from pytest import approx
 
-from tools.evaluate._locator_views import from_afar
-from tools.evaluate.locator import scores
-from tools.train._locator.stills import SPLIT, Still
+from tools.evaluate.vision._locator_views import from_afar
+from tools.evaluate.vision.locator import scores
+from tools.train.vision._locator.stills import SPLIT, Still
 
 TRUTH = np.array([[0.2, 0.2, 0.6, 0.6]])
 

@@ -4,8 +4,8 @@ import numpy as np
 import pytest
 
 from apnea_edge.vision.chest.sleeper import WEIGHTS, Signs
-from tools.train import sleeper
-from tools.train._sleeper_examples import Example, _small_hand
+from tools.train.vision import sleeper
+from tools.train.vision._sleeper_examples import Example, _small_hand
 
 BODY, FLUTTER = (Signs._fields.index(name) for name in ("body", "flutter"))
 

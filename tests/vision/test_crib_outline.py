@@ -2,22 +2,23 @@ import numpy as np
 import pytest
 from pytest import approx
 
-from apnea_edge.config import Settings
 from apnea_edge.errors import InputError
-from apnea_edge.monitor import locating, steering
+from apnea_edge.monitor.locating import Locating
+from apnea_edge.monitor.parts.servos import steering
 from apnea_edge.monitor.pipeline import Pipeline
-from apnea_edge.settings_file import check
+from apnea_edge.settings.schema import Settings
+from apnea_edge.settings.toml_file import check
 from apnea_edge.sim import Crib
 from apnea_edge.sim.script import Script
 from apnea_edge.sim.sleeper import Pose
-from apnea_edge.vision.view import View
-from tools.rig import Rig
-from tools.timeline import Timeline
+from apnea_edge.vision.crop import Crop
+from tools.harness.rig import Rig
+from tools.harness.timeline import Timeline
 
 
 def watched(night, crib):
     pipeline = Pipeline(check({"camera": {"crib": crib}}, Settings))
-    locating.add(pipeline)
+    pipeline.use_locator(Locating())
     return Timeline(pipeline.run(night.frames())), pipeline.front_end
 
 
@@ -45,7 +46,7 @@ def test_a_hand_from_outside_is_still_a_visitor():
 
 
 @pytest.mark.parametrize("shape", [(120, 160), (321, 181), (360, 640), (1080, 1920)])
-def test_any_outline_lies_within_the_view(shape):
+def test_any_outline_lies_within_the_crop(shape):
     random = np.random.default_rng(0)
     for _ in range(50):
         size = random.uniform(0.1, 1, 2)
@@ -53,7 +54,7 @@ def test_any_outline_lies_within_the_view(shape):
         frame = np.zeros(shape, bool)
         x, y, width, height = np.rint(np.multiply(crib, shape[::-1] * 2)).astype(int)
         frame[y : y + height, x : x + width] = True
-        view = View(shape, crib)
+        view = Crop(shape, crib)
         assert view.cut(frame).shape == view.shape
         assert view.cut(frame).sum() == frame.sum()
 

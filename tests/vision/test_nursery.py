@@ -3,12 +3,12 @@
 import pytest
 from pytest import approx
 
-from apnea_edge.config import AlarmSettings, Settings
 from apnea_edge.events import Movement, Pause
 from apnea_edge.monitor.pipeline import Pipeline
+from apnea_edge.settings.schema import AlarmSettings, Settings
 from apnea_edge.sim import Crib
 from apnea_edge.sim.sleeper import Pose
-from tools.timeline import Timeline, watch
+from tools.harness.timeline import Timeline, watch
 
 
 def crib(seed=0, **options):

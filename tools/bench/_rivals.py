@@ -5,8 +5,8 @@ from collections.abc import Callable
 import cv2
 import numpy as np
 
-from apnea_edge._signals import Pixels
 from apnea_edge.kernels import EdgeCentroid
+from apnea_edge.signals import Pixels
 
 Job = Callable[[Pixels], object]
 

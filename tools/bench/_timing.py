@@ -7,7 +7,7 @@ from statistics import median
 import cv2
 import numpy as np
 
-from apnea_edge._signals import Pixels
+from apnea_edge.signals import Pixels
 from apnea_edge.sim import Crib
 
 FPS = 24

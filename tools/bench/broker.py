@@ -19,18 +19,17 @@ import numpy as np
 from paho.mqtt.client import Client
 from paho.mqtt.enums import CallbackAPIVersion
 
-from apnea_edge.config import MqttSettings, Settings
 from apnea_edge.events import Alarm, Event
-from apnea_edge.monitor import hub
 from apnea_edge.monitor.loop import Loop
+from apnea_edge.monitor.parts import hub
 from apnea_edge.monitor.pipeline import Pipeline
 from apnea_edge.monitor.service import Service
 from apnea_edge.outputs.mqtt.topics import ROUTES
+from apnea_edge.settings.schema import MqttSettings, Settings
 from apnea_edge.sim import Crib
-
-from ..hub._mosquitto import HOST, Mosquitto, wait_for
-from ..hub._subscriber import Subscriber
-from ..timeline import watch
+from tools.harness.timeline import watch
+from tools.hub._mosquitto import HOST, Mosquitto, wait_for
+from tools.hub._subscriber import Subscriber
 
 LEAD_S = 15  # for the cribs to connect
 
@@ -52,7 +51,7 @@ class Ward:
         name = f"crib-{len(self.services)}"
         settings = Settings(device_id=name, mqtt=MqttSettings(url=url))
         service = Service(settings, folder / name, self.loop, Recorded(settings))
-        service.listeners.append(partial(self._note, f"apnea_edge/{name}/"))
+        service.add_listener(partial(self._note, f"apnea_edge/{name}/"))
         hub.attach(service)
         self.services.append(service)
         for t, event in events:

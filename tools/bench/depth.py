@@ -8,15 +8,14 @@ from pathlib import Path
 
 import cv2
 
-from apnea_edge._signals import Frame
-from apnea_edge.config import Settings
 from apnea_edge.monitor.pipeline import Pipeline
+from apnea_edge.papers.yang.denoise import denoised
 from apnea_edge.recordings.depth import depth_recording
+from apnea_edge.settings.schema import Settings
+from apnea_edge.signals import Frame
 from apnea_edge.sim.depth_crib import DepthCrib, save_depth
-from apnea_edge.vision.depth.denoise import denoised
 from apnea_edge.vision.depth.front_end import DepthFrontEnd
-
-from ..evaluate._table import print_table
+from tools.evaluate._table import print_table
 
 SIZE, FPS, SECONDS = (512, 424), 30, 30
 

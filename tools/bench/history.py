@@ -9,12 +9,12 @@ from pathlib import Path
 
 import numpy as np
 
-from apnea_edge._signals import TICK_HZ, Observation, Pixels, Reading, Rhythm, Sample, Sight
-from apnea_edge.config import Settings
-from apnea_edge.monitor import history
 from apnea_edge.monitor.loop import Loop
+from apnea_edge.monitor.parts import history
 from apnea_edge.monitor.pipeline import Pipeline
 from apnea_edge.monitor.service import Service
+from apnea_edge.settings.schema import Settings
+from apnea_edge.signals import TICK_HZ, Observation, Pixels, Reading, Rhythm, Sample, Sight
 from apnea_edge.sim.script import WAVE_HZ, Script
 from apnea_edge.vision.front_end import FrontEnd
 
@@ -94,7 +94,7 @@ def record(script: Script, seconds: int, state_dir: Path, oximeter: bool) -> Non
         for now in range(0, seconds + 1, history.BATCH_S):
             service.emit(pipeline.idle(now))
             service.loop.turn()
-            while service.reports["history"]() != {"saved_to_s": now}:
+            while service.report("history") != {"saved_to_s": now}:
                 time.sleep(0.001)
         service.emit(pipeline.finish())
 

@@ -14,10 +14,10 @@ import av
 import edfio
 import numpy as np
 
-from apnea_edge.recordings.signals.edf import MAX_RECORD_BYTES
-from apnea_edge.recordings.signals.hypnogram import MAX_STAGES
-from apnea_edge.recordings.signals.table import MAX_BYTES, MAX_ROWS
-from apnea_edge.recordings.signals.times import MAX_DAYS
+from apnea_edge.recordings.polygraphy.edf import MAX_RECORD_BYTES
+from apnea_edge.recordings.polygraphy.hypnogram import MAX_STAGES
+from apnea_edge.recordings.polygraphy.table import MAX_BYTES, MAX_ROWS
+from apnea_edge.recordings.polygraphy.times import MAX_DAYS
 
 CAP_BYTES = 700 * 10**6
 WEEK_S, START = MAX_DAYS * 86_400, datetime(2026, 1, 1, 22)

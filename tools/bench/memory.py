@@ -12,13 +12,13 @@ from pathlib import Path
 from statistics import median
 from unittest.mock import patch
 
-from apnea_edge._signals import Frame
-from apnea_edge.cli._broker import HOST, free_port, local_broker
-from apnea_edge.config import MqttSettings, Settings
+from apnea_edge.cli.common.broker import HOST, free_port, local_broker
 from apnea_edge.events import Alarm, Breath, Event, Pause, State
-from apnea_edge.monitor import sources
 from apnea_edge.monitor.loop import Loop
+from apnea_edge.monitor.parts.camera import sources
 from apnea_edge.monitor.wiring import PARTS, build
+from apnea_edge.settings.schema import MqttSettings, Settings
+from apnea_edge.signals import Frame
 from apnea_edge.sim import Crib
 
 COMMAND = [sys.executable, "-m", "apnea_edge"]

@@ -9,7 +9,7 @@ from tempfile import TemporaryDirectory
 import edfio
 import numpy as np
 
-from ..recordings import recordings
+from tools.recordings import recordings
 
 
 def main() -> None:

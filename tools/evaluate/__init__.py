@@ -1,1 +1,1 @@
-"""Measures accuracy. Each public module is one topic."""
+"""Scenes and recordings in; tables of accuracy out. A module with no `_` is a topic."""

@@ -1,3 +1,3 @@
-from ..topics import dispatch
+from tools.topics import dispatch
 
 dispatch("tools.hub", default=[])

@@ -14,7 +14,7 @@ import time
 from pathlib import Path
 from typing import Any
 
-from apnea_edge.outputs import history
+from apnea_edge.outputs.history import database
 from apnea_edge.sim import Crib
 
 from ._mosquitto import Mosquitto, wait_for
@@ -81,7 +81,7 @@ def play_round(folder: Path, broker: Mosquitto, dice: random.Random) -> Monitor:
 def missing_history(folder: Path, monitor: Monitor) -> tuple[int, float]:
     """The alarms that the history lacks, and the seconds of anything else. It must open."""
     run_id = monitor.printed[0][1]["run_id"]
-    with history.read(folder / "state") as file:
+    with database.read(folder / "state") as file:
         file.check()
         (run,) = (each for each in file.runs() if each.run_id == run_id)
         saved = {event.seq for event in file.events(run)}

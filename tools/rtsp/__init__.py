@@ -9,7 +9,7 @@ from urllib.parse import quote
 
 import av
 
-from apnea_edge.cli._broker import HOST, free_port
+from apnea_edge.cli.common.broker import HOST, free_port
 from apnea_edge.sim import Crib
 
 PYTHON = "/usr/bin/python3"

@@ -6,7 +6,7 @@ import time
 from contextlib import suppress
 from math import inf
 
-from apnea_edge.cli._broker import HOST
+from apnea_edge.cli.common.broker import HOST
 
 PIECE = 500  # bytes
 

@@ -1,1 +1,1 @@
-"""Trains the models. Each public module is one topic."""
+"""Labelled data in; model files out. A module with no `_` is a topic."""

@@ -1,6 +1,6 @@
 import os
 
-from ..topics import dispatch
+from tools.topics import dispatch
 
 os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
 dispatch("tools.train", default=[])

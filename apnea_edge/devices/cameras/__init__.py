@@ -1,1 +1,1 @@
-"""Private. A camera's name or address in, and frames with its own timestamps out."""
+"""A camera's name or address in, and frames with its own timestamps out."""

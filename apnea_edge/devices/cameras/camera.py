@@ -3,7 +3,7 @@
 from collections.abc import Callable, Generator
 from dataclasses import dataclass, field
 
-from ..._signals import Frame
+from ...signals import Frame
 from .link import Link
 
 

@@ -26,6 +26,9 @@ class Link:
         self.udp = False
         self.open()
 
+    def note_transport(self, udp: bool) -> None:
+        self.udp = udp
+
     def open(self) -> None:
         self.queued = False
         self._packets: deque[_Packet] = deque()

@@ -8,9 +8,9 @@ from contextlib import closing
 from functools import partial
 from typing import NamedTuple
 
-from ..._signals import Frame
-from ...addresses import ESCAPES, split_address
 from ...errors import InputError
+from ...settings.addresses import ESCAPES, split_address
+from ...signals import Frame
 from . import stream
 from .camera import Camera, CameraError
 from .link import Link
@@ -66,7 +66,8 @@ def _frames(address: str, ways: list[Way], link: Link) -> Generator[Frame, None,
         try:
             with closing(stream.frames(address, way.kind, way.options, link=link)) as frames:
                 for frame in frames:
-                    count, link.udp = count + 1, way is UDP
+                    count += 1
+                    link.note_transport(udp=way is UDP)
                     yield frame
         except CameraError as error:
             ended = way in MJPEG and str(error) == ENDED

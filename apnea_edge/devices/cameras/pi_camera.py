@@ -11,8 +11,8 @@ from pathlib import Path
 from tempfile import NamedTemporaryFile
 from typing import Any
 
-from ..._signals import Frame
 from ...errors import InputError
+from ...signals import Frame
 from .camera import Camera, CameraError
 
 WIDTH = 640

@@ -8,9 +8,9 @@ from math import nan
 import av
 from av.container import InputContainer
 
-from ..._signals import Frame, Pixels
 from ...frames.pixels import fitted, grey, millimetres
 from ...frames.sizes import MAX_PIXELS
+from ...signals import Frame, Pixels
 from .camera import Camera, CameraError
 from .link import Link
 

@@ -1,4 +1,4 @@
-"""Private. Events to a broker, and commands from it. `docs/mqtt.md` describes every topic."""
+"""Events in, for a broker; its commands out. `docs/mqtt.md` describes every topic."""
 
 from .connection import probe
 

@@ -6,9 +6,9 @@ from dataclasses import dataclass, field
 from typing import Self
 from urllib.parse import unquote
 
-from ...addresses import ESCAPES, split_address
-from ...config import MqttSettings
 from ...errors import InputError
+from ...settings.addresses import ESCAPES, split_address
+from ...settings.schema import MqttSettings
 
 PORTS = {"mqtt": 1883, "mqtts": 8883}
 URL_FORM = f"the broker must be given as mqtt://HOST:PORT or mqtts://HOST:PORT, {ESCAPES}"

@@ -16,8 +16,8 @@ from paho.mqtt.client import Client, MQTTMessage
 from paho.mqtt.enums import CallbackAPIVersion
 from paho.mqtt.reasoncodes import ReasonCode
 
-from ...config import MqttSettings
 from ...errors import InputError
+from ...settings.schema import MqttSettings
 from .broker import Broker
 from .topics import Message
 
@@ -35,7 +35,7 @@ class Refused(Lost):
 
 class Connection:
     def __init__(self, broker: Broker, client_id: str = "", will: Message | None = None) -> None:
-        self.inbox: list[MQTTMessage] = []
+        self._inbox: list[MQTTMessage] = []
         self._broker, self._selector = broker, selectors.PollSelector()
         self._awaited: dict[int, tuple[float, Callable[[], object] | None]] = {}
         self._verdict: ReasonCode | None = None
@@ -46,13 +46,18 @@ class Connection:
         client.connect_timeout = ANSWER_S
         client.on_connect = self._judged
         client.on_publish = client.on_subscribe = self._answered
-        client.on_message = lambda _client, _data, message: self.inbox.append(message)
+        client.on_message = lambda _client, _data, message: self._inbox.append(message)
         if will:
             client.will_set(*will)
         if broker.username:
             client.username_pw_set(broker.username, broker.password or None)
         if broker.tls:
             client.tls_set_context(broker.tls)
+
+    def take(self) -> list[MQTTMessage]:
+        """The messages that have come since the last call."""
+        messages, self._inbox = self._inbox, []
+        return messages
 
     @property
     def unanswered(self) -> int:

@@ -10,8 +10,8 @@ from typing import NamedTuple, get_args
 
 import msgspec
 
-from ...config import Settings
 from ...events import AlarmName, StateName
+from ...settings.schema import Settings
 from .overview import EVERY_S
 from .topics import Message, Topics
 

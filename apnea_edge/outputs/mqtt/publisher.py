@@ -13,8 +13,8 @@ from typing import get_args
 
 from msgspec.structs import replace
 
-from ...config import Settings
 from ...events import Alarm, Arming, Command, Event, Severity
+from ...settings.schema import Settings
 from .broker import Broker
 from .connection import ANSWER_S, Connection, Lost, Refused
 from .outbox import Outbox
@@ -175,8 +175,7 @@ class Publisher:
 
     def _read(self, link: Connection) -> bool:
         """Whether the hub has just started. What was retained is old, and is ignored."""
-        heard = [(new.topic, bytes(new.payload).strip()) for new in link.inbox if not new.retain]
-        link.inbox.clear()
+        heard = [(new.topic, bytes(new.payload).strip()) for new in link.take() if not new.retain]
         self.connected |= self.topics.online[:2] in heard
         for topic, payload in heard:
             if topic == self.topics.command and payload in COMMANDS:

@@ -1,5 +1,5 @@
-"""A night as one HTML page, with no script and nothing to fetch."""
+"""A night in; one HTML file out, with no script and nothing to fetch."""
 
-from .page import as_html
+from .document import as_html
 
 __all__ = ["as_html"]

@@ -8,7 +8,7 @@ from ..traces import HZ
 from ..words import SIMULATED_CAUSE, span
 from .charts import STEPS_S, Chart
 from .markup import clock, tag
-from .overview import LONG_S
+from .timeline import LONG_S
 
 SHOWN = 12
 MARGIN_S = 12

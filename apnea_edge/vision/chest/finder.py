@@ -5,15 +5,14 @@ from typing import NamedTuple
 import cv2
 import numpy as np
 
-from ..._signals import TICK_HZ, Floats, Mask
-from ...config import Profile
+from ...settings.profiles import Profile
+from ...signals import TICK_HZ, Floats, Mask
 from .. import grid
+from ..cycles import Cycles, evenest_cycles
 from ..motion.tiles import TileMotion
-from ..rhythm import Cycles, evenest_cycles
-from .history import Stretch
+from .buffer import Stretch
 from .search import LEAST_EVIDENCE, Patch, Search
 from .sleeper import Signs, log_odds, signs_of
-from .unrest import Unrest
 
 NO_BODY, ECHO = -2.5, 0.7  # log odds, and a correlation
 KEYFRAME_EVIDENCE = 70  # the most that a codec's own rhythm was seen to reach
@@ -29,19 +28,26 @@ class Candidate(NamedTuple):
     odds: float  # the logarithm of the odds that this is the sleeper
 
 
-class Finder:
-    def __init__(self, motion: TileMotion, profile: Profile) -> None:
-        self._motion, self._profile = motion, profile
-        self.body: Floats = np.full(motion.shape, 0.5, np.float32)  # even odds, until it is seen
-        self.template: Mask = np.zeros(motion.shape, bool)  # where PLIM has seen breathing
-        self.foreign: Mask = np.zeros(motion.shape, bool)  # a visitor
-        self.unrest = Unrest(motion.shape)
+class Clues(NamedTuple):
+    """What is known of the room, for each tile."""
 
-    @property
-    def outside(self) -> Mask:
-        """The tiles that lead out of the crib. A bed may be seen so close that none do."""
-        rim = grid.rim(self.body.shape) & (not self._profile.may_fill_frame)
-        return np.asarray(rim | grid.grown(self.foreign, 2))
+    body: Floats  # the chance that a sleeper's body is there
+    template: Mask  # where PLIM has seen breathing
+    foreign: Mask  # a visitor
+
+    @classmethod
+    def none(cls, shape: tuple[int, ...]) -> "Clues":
+        return cls(np.full(shape, 0.5, np.float32), np.zeros(shape, bool), np.zeros(shape, bool))
+
+
+class Finder:
+    """Looks at one moment, with the clues and the maps of flutter as they are then."""
+
+    def __init__(self, motion: TileMotion, profile: Profile, clues: Clues, flutter: Floats) -> None:
+        self._motion, self._profile, self._clues, self._flutter = motion, profile, clues, flutter
+        # These tiles lead out of the crib. A bed may be seen so close that none do.
+        rim = grid.rim(motion.shape) & (not profile.may_fill_frame)
+        self._outside = np.asarray(rim | grid.grown(clues.foreign, 2))
 
     def search(self, stretch: Stretch, allowed: Mask, seeds: Mask) -> list[Candidate]:
         """Likeliest first."""
@@ -58,10 +64,12 @@ class Finder:
         return self._judge(again, stretch) if again else None, found
 
     def _search_in(self, stretch: Stretch, allowed: Mask) -> Search:
-        return Search(stretch, self._motion.response, allowed & ~grid.grown(self.foreign))
+        return Search(stretch, self._motion.response, allowed & ~grid.grown(self._clues.foreign))
 
     def _candidates(self, search: Search, stretch: Stretch, seeds: Mask) -> list[Candidate]:
-        patches = search.patches(seeds * (0.15 + np.maximum(self.body, 0.5 * self.template)))
+        patches = search.patches(
+            seeds * (0.15 + np.maximum(self._clues.body, 0.5 * self._clues.template))
+        )
         found = [each for patch in patches if (each := self._judge(patch, stretch))]
         own = [each for each in found if not any(_echoes(each, other) for other in found)]
         return sorted(own, key=lambda candidate: -candidate.odds)
@@ -82,9 +90,9 @@ class Finder:
         signs = signs_of(
             patch,
             cycles,
-            self.body,
-            self.outside,
-            self.unrest.maps(),
+            self._clues.body,
+            self._outside,
+            self._flutter,
             self._profile.longest_breath_s,
         )
         return Candidate(patch, wave, cycles, signs, log_odds(signs, self._profile.name))

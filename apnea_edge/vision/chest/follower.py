@@ -7,18 +7,19 @@ from itertools import cycle
 
 import numpy as np
 
-from ..._signals import TICK_HZ, Floats, Mask, Rhythm, Sample, Trend
-from ...config import Profile
+from ...settings.profiles import Profile
+from ...signals import TICK_HZ, Floats, Mask, Rhythm, Sample, Trend
 from .. import grid
 from ..motion.tiles import TileMotion
+from .buffer import LONGEST_BREATHS, StepBuffer
 from .choice import Choice, is_plain
-from .finder import Candidate, Finder
-from .history import LONGEST_BREATHS, History
+from .finder import Candidate, Clues, Finder
+from .flutter import Flutter
+from .probation import Probation
 from .rivals import Rivals
 from .search import SURE_EVIDENCE
 from .stopping import StopTest
 from .tracker import Tracker
-from .trial import Trial
 
 VIEWS = (1.5, 3, 1.5, LONGEST_BREATHS)  # the stretches searched in turn, in longest breaths
 SEARCH_TICKS, REVIEW_TICKS = 5, 50
@@ -27,16 +28,19 @@ RECENT_S = 6  # a chest that has been still for longer has nothing more to teach
 
 
 class Follower:
-    def __init__(self, motion: TileMotion, profile: Profile, crib: Mask) -> None:
-        self.finder, self.rivals, self.crib = Finder(motion, profile), Rivals(motion.shape), crib
+    def __init__(
+        self, motion: TileMotion, profile: Profile, crib: Mask, rivals: Rivals | None = None
+    ) -> None:
+        self.rivals, self.crib = rivals or Rivals(motion.shape), crib
+        self.clues, self._flutter = Clues.none(motion.shape), Flutter(motion.shape)
         self.chest: Tracker | None = None
         self.breathing = False
         self.moved_to: Mask | None = None  # where the sleeper may be, if its place has changed
         self._motion, self._profile = motion, profile
-        self._history = History(motion.step.shape, profile)
-        self._test, self._visited = StopTest(), self.finder.foreign
+        self._buffer = StepBuffer(motion.step.shape, profile)
+        self._test, self._visited = StopTest(), self.clues.foreign
         self._choice: Choice | None = None
-        self._trial: Trial | None = None
+        self._probation: Probation | None = None
         self._views = cycle(VIEWS)
         self._ticks = self._reviewed = 0  # since the past was last forgotten
         self._px_a_unit = self._found_at = 0.0
@@ -45,11 +49,29 @@ class Follower:
     def trend(self) -> Trend:
         return self._test.trend
 
+    def see_body(self, body: Floats) -> None:
+        self.clues = self.clues._replace(body=body)
+
+    def see_template(self, template: Mask) -> None:
+        self.clues = self.clues._replace(template=template)
+
+    def see_visitors(self, foreign: Mask) -> None:
+        self.clues = self.clues._replace(foreign=foreign)
+
+    def outline(self, crib: Mask) -> None:
+        self.crib = crib
+
+    def displace(self, tiles: Mask) -> None:
+        """The sleeper has moved, and may now be on any of these tiles."""
+        if self.moved_to is None:
+            self.forget_past()
+        self.moved_to = tiles
+
     def forget_past(self, unseen: bool = False) -> None:
         """What the tiles did until now says nothing of what they will do."""
-        self._history.clear(filter_too=unseen)
-        self.finder.unrest.clear()
-        self._trial, self._ticks, self._reviewed = None, 0, 0
+        self._buffer.clear(filter_too=unseen)
+        self._flutter.clear()
+        self._probation, self._ticks, self._reviewed = None, 0, 0
 
     def interrupt(self) -> None:
         """The chest cannot be measured at this tick."""
@@ -62,14 +84,15 @@ class Follower:
     def turn(self, rows: int, columns: int) -> None:
         """The camera was turned, and the room moved by about so many tiles."""
         self.rivals.turn(rows, columns)
-        self.finder.body = np.roll(self.finder.body, (rows, columns), (0, 1))
+        self.see_body(np.roll(self.clues.body, (rows, columns), (0, 1)))
         if self.chest:
             self.chest.move(rows, columns)
-            self._motion.shake.own = self.moved_to = self.chest.patch.tiles
+            self.moved_to = self.chest.patch.tiles
+            self._motion.shake.exempt(self.moved_to)
 
     def astir(self) -> Mask:
         """The tiles that have moved at all in the last two seconds, however little."""
-        steps = self._history.last(2 * TICK_HZ)
+        steps = self._buffer.last(2 * TICK_HZ)
         if not len(steps):
             return np.ones(self._motion.shape, bool)
         spread = np.cumsum(steps, axis=0).var(axis=0).sum(axis=0)
@@ -77,22 +100,22 @@ class Follower:
 
     def follow(self, t: float, step: Floats, lost: bool) -> tuple[list[Sample], Rhythm | None]:
         """The chest's samples, and its rhythm if it was just found. A `lost` one gives none."""
-        t, keyframe = t - self._history.lag_s, self._motion.redrawn
-        smooth, self._ticks = self._history.add(step, keyframe), self._ticks + 1
+        t, keyframe = t - self._buffer.lag_s, self._motion.redrawn
+        smooth, self._ticks = self._buffer.add(step, keyframe), self._ticks + 1
         if step.any():  # a tick between frames, or a keyframe, tells nothing
-            self.finder.unrest.add(step, self._motion.residual)
-        if self.finder.foreign.any():  # a hand on the blanket moves with its owner's breathing
-            visited = grid.grown(self.finder.foreign)
+            self._flutter.add(step, self._motion.residual)
+        if self.clues.foreign.any():  # a hand on the blanket moves with its owner's breathing
+            visited = grid.grown(self.clues.foreign)
             smooth *= ~visited
-            self._history.wipe(visited & ~self._visited)  # it moved them before it was known
-        self._visited = self.finder.foreign
+            self._buffer.wipe(visited & ~self._visited)  # it moved them before it was known
+        self._visited = self.clues.foreign
         samples = [self._sample(self.chest, t, smooth)] if self.chest and not lost else []
         self.breathing = bool(samples) and not self.trend.stopped
         settled = self.breathing and self.moved_to is None
         if settled:
-            self._trial = None
-        elif self._trial and self._trial.is_passed(t, smooth, self._motion.unsteady_px):
-            return self._take(t, self._trial.found)
+            self._probation = None
+        elif self._probation and self._probation.is_passed(t, smooth, self._motion.unsteady_px):
+            return self._take(t, self._probation.found)
         if self._ticks % SEARCH_TICKS:
             return samples, None
 
@@ -104,7 +127,7 @@ class Follower:
         if found and (settled or found.patch.evidence > SURE_EVIDENCE):
             return self._take(t, found)
         if found:
-            self._trial = Trial(found, self._past_of(found), self._profile, self._trial)
+            self._probation = Probation(found, self._past_of(found), self._profile, self._probation)
         return samples, None
 
     def _sample(self, chest: Tracker, t: float, step: Floats) -> Sample:
@@ -122,7 +145,7 @@ class Follower:
             ticks = round(min(ticks, quiet_s * TICK_HZ))
         if ticks < 3 * self._profile.shortest_breath_s * TICK_HZ:
             return None
-        found = self.finder.search(self._history.stretch(ticks), self.crib, seeds=allowed)
+        found = self._finder().search(self._buffer.stretch(ticks), self.crib, seeds=allowed)
         return next((each for each in found if self._may_be_the_sleeper(each, allowed)), None)
 
     def _may_be_the_sleeper(self, found: Candidate, allowed: Mask) -> bool:
@@ -130,7 +153,7 @@ class Follower:
         if self.rivals.is_known(found.patch):
             return False
         if self._choice is None:
-            return odds > 0 and (is_plain(found) or self._ticks > self._history.most)
+            return odds > 0 and (is_plain(found) or self._ticks > self._buffer.most)
         there = found.patch.weight[allowed].sum() > 0.7
         return there and self._choice.comes_back_as(found, odds, self.moved_to is not None)
 
@@ -138,7 +161,7 @@ class Follower:
         """A young pattern is soon bettered, and an old one is not given up for a younger."""
         every = 2 * SEARCH_TICKS if self._is_in_doubt(choice) else REVIEW_TICKS
         waited = self._ticks - self._reviewed >= min(self._ticks / 3, every)
-        enough = len(self._history) >= min(len(choice.taken.wave), self._history.most // 2)
+        enough = len(self._buffer) >= min(len(choice.taken.wave), self._buffer.most // 2)
         return self.moved_to is None and waited and enough
 
     def _is_in_doubt(self, choice: Choice) -> bool:
@@ -152,8 +175,8 @@ class Follower:
         views = VIEWS if doubt else [LONGEST_BREATHS]
         seeds = self.crib if doubt else self.crib & ~grid.grown(chest.patch.tiles)
         for ticks in sorted({self._ticks_of(view) for view in views}):
-            stretch = self._history.stretch(ticks)
-            again, found = self.finder.review(stretch, self.crib, chest.patch, seeds)
+            stretch = self._buffer.stretch(ticks)
+            again, found = self._finder().review(stretch, self.crib, chest.patch, seeds)
             fits += [again, *found] if again else found
         if self.breathing:
             choice.fade()
@@ -171,7 +194,7 @@ class Follower:
         chest = Tracker(found.patch, found.cycles.rhythm, self._past_of(found), self._profile)
         self._settle_on(found, chest, 1)
         self._test, self._found_at = StopTest(never_still=True), t
-        steps = self._history.last(len(self._history))
+        steps = self._buffer.last(len(self._buffer))
         times = (t - np.arange(len(steps))[::-1] / TICK_HZ).tolist()
         return [self._sample(chest, *each) for each in zip(times, steps, strict=True)], chest.rhythm
 
@@ -185,17 +208,20 @@ class Follower:
         depth, period_s = new.cycles.rhythm
         chest = Tracker(patch, Rhythm(depth * abs(scale), period_s), past, self._profile)
         chest.warm_up(past)
-        chest.effort = old.effort
+        chest.go_on_from(old.effort)
         self._settle_on(new, chest, 1 / abs(scale))
 
     def _settle_on(self, found: Candidate, chest: Tracker, px_a_unit: float) -> None:
         self._choice = Choice(found, self._choice if self.moved_to is None else None)
         self.chest, self._px_a_unit = chest, px_a_unit
-        self.moved_to, self._trial, self._reviewed = None, None, self._ticks
-        self._motion.shake.own = chest.patch.tiles
+        self.moved_to, self._probation, self._reviewed = None, None, self._ticks
+        self._motion.shake.exempt(chest.patch.tiles)
+
+    def _finder(self) -> Finder:
+        return Finder(self._motion, self._profile, self.clues, self._flutter.maps())
 
     def _past_of(self, found: Candidate) -> Floats:
-        return self._history.last(len(found.wave))
+        return self._buffer.last(len(found.wave))
 
     def _ticks_of(self, view: float) -> int:
-        return min(round(view * self._profile.longest_breath_s * TICK_HZ), len(self._history))
+        return min(round(view * self._profile.longest_breath_s * TICK_HZ), len(self._buffer))

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from ..._signals import Floats
+from ...signals import Floats
 from .. import grid
 from .finder import Candidate
 from .search import SURE_EVIDENCE, Patch

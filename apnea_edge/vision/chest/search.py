@@ -7,12 +7,12 @@ from typing import NamedTuple
 import cv2
 import numpy as np
 
-from ..._signals import Floats, Mask
 from ...kernels import Axis
+from ...signals import Floats, Mask
 from .. import grid
 from ..motion.tiles import applied
-from .agreement import evidence_of
-from .history import Stretch
+from .buffer import Stretch
+from .coherence import evidence_of
 
 POOL_TILES = 1.3  # the radius over which a chest's motion is about the same
 TONE = 1.25  # even breathing spreads this far to each side of its frequency

@@ -10,10 +10,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..._signals import Floats, Mask
-from ...config import ProfileName
+from ...settings.profiles import ProfileName
+from ...signals import Floats, Mask
 from .. import grid
-from ..rhythm import Cycles
+from ..cycles import Cycles
 from .search import Patch
 
 SUREST = 2.5  # in log odds: the locator has been surer than this, and wrong
@@ -51,7 +51,12 @@ FOR = Signs._fields[: Signs._fields.index("body_elsewhere")]
 
 
 def signs_of(
-    patch: Patch, cycles: Cycles, body: Floats, outside: Mask, unrest: Floats, longest_s: float
+    patch: Patch,
+    cycles: Cycles,
+    body: Floats,
+    outside: Mask,
+    flutter_maps: Floats,
+    longest_s: float,
 ) -> Signs:
     """`body` is the locator's map, and `outside` the tiles that lead out of the crib."""
     sizes = np.hypot(*patch.shifts) * patch.tiles
@@ -60,7 +65,7 @@ def signs_of(
     unsure = 1 / cycles.strokes  # a few cycles can be even by luck
     uneven = float(np.minimum(cycles.periods_off, 0.5).mean())
     energy = cycles.rhythm.depth**2 * float(np.vdot(patch.weight, (patch.pattern**2).sum(axis=0)))
-    flutter, change = np.tensordot(unrest, patch.weight) / energy
+    flutter, change = np.tensordot(flutter_maps, patch.weight) / energy
     return Signs(
         body=_logit(here),
         within_body=_logit(float(np.vdot(extent, body))),

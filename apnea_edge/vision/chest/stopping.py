@@ -7,7 +7,7 @@ high point is the best estimate of when breathing was last there, so no single b
 from math import inf, log
 from typing import NamedTuple
 
-from ..._signals import TICK_HZ, Trend
+from ...signals import TICK_HZ, Trend
 
 LEAK = 0.02  # of breathing's energy: a heartbeat or a draught may move a still chest this much
 SHALLOW = 0.08  # of its energy: such breathing counts too, where the noise lets it show

@@ -8,7 +8,7 @@ chest that moved against the abdomen.
 
 import numpy as np
 
-from ..._signals import Floats
+from ...signals import Floats
 from .. import grid
 from ..motion.tiles import TileMotion
 from .search import Patch

@@ -6,8 +6,8 @@ the fit, and so raises the noise that a breath must rise above.
 
 import numpy as np
 
-from ..._signals import TICK_HZ, Floats, Rhythm
-from ...config import Profile
+from ...settings.profiles import Profile
+from ...signals import TICK_HZ, Floats, Rhythm
 from .. import grid
 from .search import Patch
 from .stopping import Energy
@@ -49,6 +49,10 @@ class Tracker:
     def warm_up(self, past: Floats) -> None:
         for step in past[-round(1.5 * self.rhythm.period_s * TICK_HZ) :]:
             self.follow(step)
+
+    def go_on_from(self, effort: float) -> None:
+        """Take over from another fit of the same chest, with no seam."""
+        self.effort = effort
 
     def move(self, rows: int, columns: int) -> None:
         """By so many tiles, or as far as the frame's edge."""

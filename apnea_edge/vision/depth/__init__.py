@@ -1,1 +1,1 @@
-"""Depth frames, in millimetres, to signals. Zero means no reading."""
+"""Depth frames in, in millimetres with 0 for no reading; observations out."""

@@ -7,9 +7,9 @@ from statistics import median
 
 import numpy as np
 
-from ..._signals import TICK_HZ, Floats, Mask, Rhythm, Sample
-from ...config import Profile
-from ..rhythm import low_pass
+from ...settings.profiles import Profile
+from ...signals import TICK_HZ, Floats, Mask, Rhythm, Sample
+from ..cycles import low_pass
 
 COMMON_LEFT = 0.15  # of what the whole scene does, the share that may stay in a tile
 TILE_DEPENDENCE = 1.5  # neighbouring tiles share some of their noise
@@ -31,7 +31,7 @@ class Chest:
         self._leak = 1 - 1 / (5 * profile.longest_breath_s * TICK_HZ)
         self._brief = 1 - 2 / (rhythm.period_s * TICK_HZ)
         self._variance, self._ticks = np.zeros(2), 0
-        self.effort = self.ambient = 0.0  # the latter is the noise of other patches of its size
+        self.effort = self.ambient = 0.0
         self.efforts: deque[float] = deque(maxlen=round(1.5 * rhythm.period_s * TICK_HZ))
         self.restart()
 
@@ -48,6 +48,14 @@ class Chest:
     def breathing(self) -> bool:
         swing = max(self.efforts, default=0) - min(self.efforts, default=0)
         return swing > max(0.45 * self.rhythm.depth, 7 * self.noise)
+
+    def go_on_from(self, effort: float) -> None:
+        """Take over from another fit of the same chest, with no seam."""
+        self.effort = effort
+
+    def allow_for(self, ambient: float) -> None:
+        """Its noise is no less than that of other patches of its size."""
+        self.ambient = ambient
 
     def share(self, tiles: Mask) -> float:
         return float(self.weight[tiles].sum())

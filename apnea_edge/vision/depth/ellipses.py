@@ -3,8 +3,8 @@
 import cv2
 import numpy as np
 
-from ..._signals import Floats, Mask, Pixels
-from ...config import DepthSettings
+from ...settings.schema import DepthSettings
+from ...signals import Floats, Mask, Pixels
 from .. import grid
 from .projection import bed, rays
 from .section import Section

@@ -6,12 +6,13 @@ from itertools import cycle
 
 import numpy as np
 
-from ..._signals import TICK_HZ, Floats, Observation, Pixels, Sight
-from ...config import DepthSettings, Profile
 from ...events import Box
+from ...settings.profiles import Profile
+from ...settings.schema import DepthSettings
+from ...signals import TICK_HZ, Floats, Observation, Pixels, Sight
 from .. import grid
+from ..cycles import AGAIN_CYCLES, FIRST_CYCLES
 from ..front_end import FrontEnd
-from ..rhythm import AGAIN_CYCLES, FIRST_CYCLES
 from .chest import Chest
 from .ellipses import DualEllipse, dual_ellipse
 from .projection import lens
@@ -88,7 +89,7 @@ class DepthFrontEnd(FrontEnd):
             self._past.append((step, common))
             seen.samples = [self._chest.follow(t, step, common)] if self._chest else []
             if self._tick % SEARCH_TICKS == 0 and (found := self._search(t)):
-                self._lock(found, seen)
+                self._take(found, seen)
             if not self._chest:
                 seen.sight = Sight.SEARCHING
             elif self._ellipses and not self._room.swept[self._chest.tiles].any():
@@ -138,7 +139,7 @@ class DepthFrontEnd(FrontEnd):
             return False
         return new.share(grid.grown(old.tiles) | room.swept) > 0.6
 
-    def _lock(self, found: Candidate, seen: Observation) -> None:
+    def _take(self, found: Candidate, seen: Observation) -> None:
         old, new, room = self._chest, found.chest, self._room
         stayed = old is not None and not room.swept[old.tiles].any()
         stayed = stayed and old is not None and new.share(grid.grown(old.tiles)) > 0.6
@@ -146,7 +147,7 @@ class DepthFrontEnd(FrontEnd):
         if old and stayed and old.breathing:
             if new.rhythm.depth / new.noise < old.rhythm.depth / old.noise / 2:
                 return
-            new.effort = old.effort  # both are in millimetres, so there is no seam
+            new.go_on_from(old.effort)  # both are in millimetres
         else:
             # The breaths before those that proved the rhythm count too.
             calm_ticks = (seen.t - room.disturbed_at[new.tiles].max()) * TICK_HZ

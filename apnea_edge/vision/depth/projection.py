@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from ..._signals import Floats, Pixels
-from ...config import DepthSettings
+from ...settings.schema import DepthSettings
+from ...signals import Floats, Pixels
 
 DEFAULT_WIDTH_DEG = 70
 FLAT_MM = 12  # a point this near a plane lies on it

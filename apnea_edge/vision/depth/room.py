@@ -7,8 +7,8 @@ edge of the view, or hangs above the bed, and is nearer than what was there befo
 import cv2
 import numpy as np
 
-from ..._signals import TICK_HZ, Floats, Mask, Sight
-from ...config import Profile
+from ...settings.profiles import Profile
+from ...signals import TICK_HZ, Floats, Mask, Sight
 from .. import grid
 from .chest import Chest
 from .reach import REACHES

@@ -6,10 +6,10 @@ from typing import NamedTuple
 import cv2
 import numpy as np
 
-from ..._signals import Floats, Mask
-from ...config import Profile
+from ...settings.profiles import Profile
+from ...signals import Floats, Mask
 from .. import grid
-from ..rhythm import low_pass, rhythm_of
+from ..cycles import low_pass, rhythm_of
 from .chest import Chest
 from .reach import REACHES
 
@@ -57,7 +57,7 @@ def search(stretch: Stretch, profile: Profile, slowest: int, cycles: float) -> l
         doubt = _doubt(chest, stretch, profile)
         if doubt > MAX_DOUBT or rhythm.depth < MIN_NET * (weight * abs(pattern)).sum():
             continue
-        chest.ambient = _ambient(chest, waves - np.outer(wave, rise), stretch, profile)
+        chest.allow_for(_ambient(chest, waves - np.outer(wave, rise), stretch, profile))
         if rhythm.depth < MIN_SNR * chest.ambient:
             continue
         chest.replay(stretch.t, zip(stretch.steps, stretch.common.tolist(), strict=True))

@@ -3,7 +3,7 @@
 import numpy as np
 from numpy.typing import NDArray
 
-from ..._signals import Floats, Pixels
+from ...signals import Floats, Pixels
 
 STRAY_MM = 15  # a point this far off the ellipse, on an arm or a fold, counts for half
 STIFFNESS = 0.005  # holds a radius that the visible arc says little about

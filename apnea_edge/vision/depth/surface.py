@@ -7,9 +7,9 @@ stayed: at an edge a pixel flips between two surfaces, and that is no motion of 
 import cv2
 import numpy as np
 
-from ..._signals import TICK_HZ, Floats, Mask, Pixels
 from ...errors import InputError
 from ...frames.sizes import check_depth_size
+from ...signals import TICK_HZ, Floats, Mask, Pixels
 from .. import grid
 
 MAX_WORKING_PIXELS = 320_000

@@ -7,7 +7,7 @@ left would rise and fall like a breath.
 import cv2
 import numpy as np
 
-from ..._signals import Floats, Pixels
+from ...signals import Floats, Pixels
 from .. import grid
 
 CELL_ROWS, CELLS_ACROSS = 4, 8

@@ -3,7 +3,7 @@
 import cv2
 import numpy as np
 
-from ..._signals import Floats, Pixels
+from ...signals import Floats, Pixels
 from .. import grid
 
 COARSE = 8  # pixels averaged each way

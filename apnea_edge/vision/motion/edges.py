@@ -3,8 +3,8 @@
 import cv2
 import numpy as np
 
-from ..._signals import Floats, Pixels
 from ...kernels import EdgeCentroid
+from ...signals import Floats, Pixels
 from .. import grid
 
 MIN_BLANK_TILES = 10

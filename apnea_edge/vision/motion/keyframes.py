@@ -3,7 +3,7 @@
 Like patterns are redrawn alike, so a row of bars can jump as one, and in perfect rhythm.
 """
 
-from ..._signals import Floats
+from ...signals import Floats
 from .. import grid
 
 # In times the usual change. A stream that was coded twice has jumps that no flag tells of.

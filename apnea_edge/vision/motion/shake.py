@@ -5,7 +5,7 @@ Taking out a shake that is not there would make a still chest seem to move, so i
 
 import numpy as np
 
-from ..._signals import Floats, Mask
+from ...signals import Floats, Mask
 from .. import grid
 
 SUSPECT_PX = 0.04  # a step of the camera this large is checked at once
@@ -21,9 +21,8 @@ def _energy(vectors: Floats) -> Floats:
 
 class Shake:
     def __init__(self, shape: tuple[int, ...], leak: float) -> None:
-        self.own: Mask = np.zeros(shape, bool)  # tiles known to move by themselves
+        self._own: Mask = np.zeros(shape, bool)
         self.noise = 1.0  # a still tile's mean squared position
-        self.step: Floats = np.zeros(2, np.float32)  # the camera's last, in pixels
         self._leak = leak
         self._unrest = np.ones(shape, np.float32)
         self._gain = np.zeros(shape, np.float32)  # in stillness, from removing the shake
@@ -36,6 +35,10 @@ class Shake:
     def unsteady_px(self) -> float:
         """The noise that shake may still leave in a measurement."""
         return SHAKE_LEFT * float(self._power**0.5) + SMEAR * self._power**2
+
+    def exempt(self, tiles: Mask) -> None:
+        """These are known to move by themselves, and tell nothing of the camera."""
+        self._own = tiles
 
     def forget(self) -> None:
         self._raw[:] = self._camera[:] = self._power = 0
@@ -58,7 +61,6 @@ class Shake:
             self._weigh(np.maximum(self._unrest, self._stray() / 3))
             moved = self._to_camera @ step.ravel()
         self._camera += moved
-        self.step = moved[:2]
         power = float(self._camera[:2] @ self._camera[:2])
         self._power += (power - self._power) * (0.5 if power > self._power else 0.1)
         trust = self._trust()
@@ -75,7 +77,7 @@ class Shake:
         """Shake is what most of the frame's area does, however bold a curtain's pattern is."""
         unrest, floor = np.maximum(unrest, grid.blurred(unrest)), self.noise * self._boldness
         weight = 1 / (floor + unrest * (1 + unrest / (2 * floor)))
-        weight[self.own] *= 0.01
+        weight[self._own] *= 0.01
         self._say = weight * floor
         weighted = (self._to_tiles.reshape(6, 2, -1) * weight.ravel()).reshape(6, -1)
         self._normal = weighted @ self._to_tiles.T + np.eye(6, dtype=np.float32)

@@ -6,10 +6,10 @@ size in every tile and direction, and a tile with nothing to track reads as nois
 
 import numpy as np
 
-from ..._signals import TICK_HZ, Floats, Pixels
-from ...config import Profile
 from ...frames.sizes import check_size
 from ...kernels import TileShift
+from ...settings.profiles import Profile
+from ...signals import TICK_HZ, Floats, Pixels
 from .bands import Bands
 from .edges import Edges
 from .keyframes import Keyframes
@@ -79,6 +79,10 @@ class TileMotion:
             raw[:] = 0
         self.step = self.shake.removed(raw)
         self.position = self.leak * self.position + self.step
+
+    def coast(self) -> None:
+        """A tick passes with no frame."""
+        self.redrawn = False
 
     def unsettle(self) -> None:
         """The scene is changing, so its past is no reference."""

@@ -1,1 +1,1 @@
-"""Who is there and who moves: the locator, visitors and the empty crib."""
+"""Pictures and their motion in; who is there and who moves out."""

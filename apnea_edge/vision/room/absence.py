@@ -7,7 +7,7 @@ brings an outline of its own or hides that bedding, and an infant who was moved 
 import cv2
 import numpy as np
 
-from ..._signals import Floats, Mask
+from ...signals import Floats, Mask
 from .. import grid
 from ..motion.tiles import TileMotion
 

@@ -7,11 +7,11 @@ not to light; the shifts are blind to light but not to damage.
 import cv2
 import numpy as np
 
-from ..._signals import Floats, Mask, Pixels
 from ...kernels import TILE, Plim
+from ...signals import Floats, Mask, Pixels
 from .. import grid
 from ..motion.tiles import TileMotion
-from ..wang import impression_step
+from .motion_events import impression_step
 
 MID_GREY = 110
 MAX_GAIN = 4

@@ -4,7 +4,7 @@ from collections.abc import Callable
 
 import numpy as np
 
-from ..._signals import Floats, Mask
+from ...signals import Floats, Mask
 from .. import grid
 
 CHANGED = 0.2  # the sum of a tile's four changes in level, as logarithms

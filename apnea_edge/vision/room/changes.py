@@ -4,7 +4,7 @@ from collections.abc import Callable
 
 import numpy as np
 
-from ..._signals import Floats, Mask
+from ...signals import Floats, Mask
 from .backdrop import differences
 
 

@@ -8,7 +8,7 @@ from collections.abc import Callable
 
 import numpy as np
 
-from ..._signals import Mask
+from ...signals import Mask
 
 CALM_S, LONGEST_S = 2.5, 6
 MIN_TILES = 3

@@ -5,8 +5,8 @@ from typing import NamedTuple
 import cv2
 import numpy as np
 
-from ..._signals import Floats, Mask, Pixels
 from ...events import Box
+from ...signals import Floats, Mask, Pixels
 
 WIDTH, HEIGHT = 192, 128  # what the network sees
 FRAME = np.array([WIDTH, HEIGHT, WIDTH, HEIGHT])

@@ -10,13 +10,13 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ..._signals import TICK_HZ, Mask, Pixels
 from ...events import Movement, MovementKind
+from ...signals import TICK_HZ, Mask, Pixels
 from .. import grid
 from ..chest.tracker import Tracker
-from ..rhythm import turning_points
-from ..wang import Segmenter
+from ..cycles import turning_points
 from .activity import Activity
+from .motion_events import Segmenter
 
 STILL_S = 1  # a body movement is over after this long
 MIN_DISTURBED = 3  # tiles

@@ -7,7 +7,7 @@ from collections import deque
 
 import numpy as np
 
-from ..._signals import TICK_HZ, Floats, Mask
+from ...signals import TICK_HZ, Floats, Mask
 from .. import grid
 
 REMEMBERED_S, PROOF_S, OVER_S = 20, 5, 2

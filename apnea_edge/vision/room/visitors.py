@@ -9,8 +9,8 @@ from enum import Enum, auto
 
 import numpy as np
 
-from ..._signals import Floats, Mask
-from ...config import Profile
+from ...settings.profiles import Profile
+from ...signals import Floats, Mask
 from .. import grid
 
 COVERED = 0.35  # the share of the chest from which it cannot be measured

@@ -10,18 +10,18 @@ import cv2
 import numpy as np
 import pytest
 
-from apnea_edge.cli._broker import free_port
-from apnea_edge.config import CameraSettings, Settings
+from apnea_edge.cli.common.broker import free_port
 from apnea_edge.devices.cameras.camera import CameraError
 from apnea_edge.devices.cameras.network import network_camera
 from apnea_edge.errors import InputError
-from apnea_edge.monitor import sources
 from apnea_edge.monitor.loop import Loop
+from apnea_edge.monitor.parts.camera import sources
 from apnea_edge.monitor.pipeline import Pipeline
 from apnea_edge.monitor.service import Service
+from apnea_edge.settings.schema import CameraSettings, Settings
 from apnea_edge.sim import Crib
 from tools import rtsp
-from tools.rig import until
+from tools.harness.rig import until
 
 
 @pytest.fixture(scope="module")
@@ -56,7 +56,10 @@ def test_camera_stands_while_a_slow_one_wakes_and_its_wrong_clock_is_measured(cl
     with closing(rtsp.RtspCamera(clip, rtsp.Habits((0.7, 0.7), wake_s=6))) as server:
         settings = Settings(camera=CameraSettings(source=server.url))
         service = Service(settings, tmp_path, Loop(), Pipeline(settings))
-        alarms, report = service.pipeline.alarms.board.active, lambda: service.reports["camera"]()
+        alarms, report = (
+            service.pipeline.alarms.annunciator.active,
+            lambda: service.report("camera"),
+        )
         with service.resources:
             sources.attach(service)
             until(lambda: "camera" in alarms, service.loop.turn)
@@ -121,7 +124,7 @@ def test_an_http_address_that_is_no_stream_is_named_for_what_it_is(web):
 def test_a_server_that_freezes_dies_and_returns(server, tmp_path, caplog):
     settings = Settings(camera=CameraSettings(source=server.url))
     service = Service(settings, tmp_path, Loop(), Pipeline(settings))
-    alarms, report = service.pipeline.alarms.board.active, lambda: service.reports["camera"]()
+    alarms, report = service.pipeline.alarms.annunciator.active, lambda: service.report("camera")
     with service.resources:
         sources.attach(service)
         until(lambda: report()["ok"] and service.frames > 5, service.loop.turn)

@@ -4,12 +4,12 @@ from contextlib import ExitStack
 
 import pytest
 
-from apnea_edge.config import MqttSettings, OximeterSettings, Settings
-from apnea_edge.monitor import hub
 from apnea_edge.monitor.loop import Loop
+from apnea_edge.monitor.parts import hub
 from apnea_edge.monitor.pipeline import Pipeline
 from apnea_edge.monitor.service import Service
 from apnea_edge.outputs.mqtt import connection, publisher
+from apnea_edge.settings.schema import MqttSettings, OximeterSettings, Settings
 from tools.hub._mosquitto import PROGRAM, Mosquitto, wait_for
 from tools.hub._subscriber import Subscriber
 
@@ -32,14 +32,14 @@ class Monitor:
 
     @property
     def broker(self):
-        return self.service.reports["broker"]()
+        return self.service.report("broker")
 
     def says(self, *events):
         self.service.emit(events)
 
     def alarm(self, name, active=True):
-        board = self.service.pipeline.alarms.board
-        self.says(*(board.raise_ if active else board.clear)(name, self.t))
+        annunciator = self.service.pipeline.alarms.annunciator
+        self.says(*(annunciator.raise_ if active else annunciator.clear)(name, self.t))
 
     def runs(self, seconds):
         for _ in range(round(seconds / hub.TICK_S)):

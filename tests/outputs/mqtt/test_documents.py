@@ -8,10 +8,10 @@ import jsonschema
 import msgspec
 import pytest
 
-from apnea_edge.config import OximeterSettings, Settings
 from apnea_edge.events import Alarm, AlarmName, Arming, Event, Oximetry, RespiratoryEvent, Severity
 from apnea_edge.outputs.mqtt.discovery import announcements
 from apnea_edge.outputs.mqtt.overview import Overview
+from apnea_edge.settings.schema import OximeterSettings, Settings
 from tools.hub import schema
 
 MANUAL = (Path(__file__).parents[3] / "docs/mqtt.md").read_text(encoding="utf-8")

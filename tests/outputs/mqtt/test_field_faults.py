@@ -122,7 +122,7 @@ def test_a_broker_that_accepts_and_never_answers_holds_nothing_up(broker, start,
     broker.process.send_signal(signal.SIGSTOP)  # the kernel still accepts for it
     monitor = start()
     monitor.alarm("apnea")
-    assert monitor.service.pipeline.alarms.board.sounding(0) == ["apnea"]
+    assert monitor.service.pipeline.alarms.annunciator.sounding(0) == ["apnea"]
     monitor.runs_until(lambda: "does not answer" in monitor.service.faults.get("broker", ""))
 
     monkeypatch.setattr(connection, "ANSWER_S", 30)

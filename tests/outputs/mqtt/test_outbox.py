@@ -36,7 +36,7 @@ def test_what_happened_in_an_outage_arrives_in_order_and_never_looks_current(
 ):
     broker.stop()
     monitor, said = start(), []
-    monitor.service.listeners.append(said.append)
+    monitor.service.add_listener(said.append)
     for window in range(1, 13):  # more than are sent at once
         monitor.alarm("apnea")
         monitor.runs(10)
@@ -69,7 +69,7 @@ def test_what_was_delivered_is_not_sent_by_the_next_run(online, listen):
 def test_a_broker_that_is_away_raises_system_until_it_is_back(broker, online, monkeypatch):
     monkeypatch.setattr(publisher, "AWAY_S", 0)
     monitor = online()
-    active = monitor.service.pipeline.alarms.board.active
+    active = monitor.service.pipeline.alarms.annunciator.active
     broker.kill()
     monitor.runs_until(lambda: "system" in active)
     assert active["system"].message.startswith("broker: ")

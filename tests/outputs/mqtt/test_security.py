@@ -8,11 +8,11 @@ from pathlib import Path
 import msgspec
 import pytest
 
-from apnea_edge.config import MqttSettings, Settings
 from apnea_edge.errors import InputError
 from apnea_edge.events import Breath, Oximetry, Pause, Severity, State, Summary
 from apnea_edge.outputs.mqtt import probe, publisher
 from apnea_edge.outputs.mqtt.broker import Broker
+from apnea_edge.settings.schema import MqttSettings, Settings
 from tools.hub._mosquitto import wait_for
 
 ACL = Path(__file__).parents[3] / "docs/hub/mosquitto.acl"

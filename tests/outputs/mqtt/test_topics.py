@@ -2,6 +2,7 @@ import json
 import shutil
 import subprocess
 import sys
+from types import SimpleNamespace
 from typing import get_args
 
 import pytest
@@ -24,7 +25,8 @@ ALARM_TOPICS = {f"alarm/{name}" for name in get_args(AlarmName)}
 FAST_RUN = """
 from functools import partialmethod
 from apnea_edge.cli import main
-from apnea_edge.monitor import capture, loop, service
+from apnea_edge.monitor import loop, service
+from apnea_edge.monitor.parts.camera import capture
 loop.Loop.__init__ = partialmethod(loop.Loop.__init__, speed=100)
 capture.WAITING_FRAMES = 10_000
 service.Service._keep_time = lambda *_: None
@@ -81,8 +83,11 @@ def test_an_earlier_runs_alarm_is_put_right_before_the_monitor_is_online(online,
 
 def test_oximetry_goes_out_every_10_s_and_health_every_60(online, listen):
     monitor, hub = online(), listen()
-    monitor.service.reports |= {"board": lambda: {"temperature_c": 51.5}, "broken": lambda: 1 / 0}
-    monitor.service.reports["odd"] = object
+    monitor.service.add_reporter(
+        SimpleNamespace(name="board", report=lambda: {"temperature_c": 51.5})
+    )
+    monitor.service.add_reporter(SimpleNamespace(name="broken", report=lambda: 1 / 0))
+    monitor.service.add_reporter(SimpleNamespace(name="odd", report=object))
     for second in range(125):
         monitor.says(Oximetry(second, 97, 130))
         monitor.runs(1)

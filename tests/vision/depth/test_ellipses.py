@@ -2,7 +2,8 @@ import numpy as np
 import pytest
 from pytest import approx
 
-from apnea_edge.config import INFANT, DepthSettings
+from apnea_edge.settings.profiles import INFANT
+from apnea_edge.settings.schema import DepthSettings
 from apnea_edge.sim.depth_crib import DepthCrib
 from apnea_edge.sim.script import WAVE_HZ
 from apnea_edge.vision.depth.front_end import DepthFrontEnd

@@ -5,10 +5,10 @@ import numpy as np
 import pytest
 from pytest import approx
 
-from apnea_edge._signals import Frame
+from apnea_edge.signals import Frame
 from apnea_edge.sim.depth_crib import DepthCrib
 from apnea_edge.sim.script import WAVE_HZ, Script
-from tools.evaluate._depth import watch_depth
+from tools.evaluate.vision._depth import watch_depth
 
 SMALL = {"size": (160, 132), "noise_mm": 1.5}
 

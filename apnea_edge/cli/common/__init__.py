@@ -1,0 +1,1 @@
+"""Options that several commands share in; printed words and saved files out."""

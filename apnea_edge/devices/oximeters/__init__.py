@@ -1,0 +1,1 @@
+"""Bytes from a serial port in; SpO2 and pulse out."""

@@ -1,0 +1,1 @@
+"""A service in; one more thing attached to it out. `wiring` lists them."""

@@ -1,0 +1,1 @@
+"""The locator's box in; turns of the camera out."""

@@ -1,0 +1,1 @@
+"""Depth frames in; denoised frames and classified windows out (Yang et al. 2014)."""

@@ -1,1 +1,0 @@
-"""Private. Reads recorded effort, SpO2 and sleep stages from EDF and CSV files."""

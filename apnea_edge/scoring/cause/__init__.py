@@ -1,0 +1,1 @@
+"""The motion of chest and abdomen in; the cause of each apnea out."""

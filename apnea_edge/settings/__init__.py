@@ -1,0 +1,1 @@
+"""A settings file and options in; checked, typed settings and profiles out."""

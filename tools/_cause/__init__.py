@@ -1,1 +1,0 @@
-"""What training and evaluation of the apnea-type models share."""

@@ -1,0 +1,1 @@
+"""Simulated nights in; missed, late and false alarms out."""

@@ -1,0 +1,1 @@
+"""Labelled video in; how right its breaths and rates are out."""

@@ -1,0 +1,1 @@
+"""Failing cameras and turning servos in; how the monitor copes out."""

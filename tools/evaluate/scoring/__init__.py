@@ -1,0 +1,1 @@
+"""Labelled nights in; the agreement of their scoring out."""

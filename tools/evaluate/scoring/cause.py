@@ -1,0 +1,153 @@
+"""How well the cause of an apnea is told: Table 4 of Akbarian et al., redone, and more."""
+
+from collections import Counter
+from collections.abc import Callable, Sequence
+from pathlib import Path
+
+import msgspec
+
+from apnea_edge.errors import InputError
+from apnea_edge.events import Cause
+from apnea_edge.scoring.cause.rule import WEIGHTS_FILE, CauseRule, features_of, shipped_rule
+from apnea_edge.signals import TICK_HZ
+from apnea_edge.sim.script import WAVE_HZ
+from tools.train.papers._akbarian import lab
+from tools.train.papers._akbarian.cases import Case, Study, study
+from tools.train.papers._akbarian.nights import replayed_apneas
+from tools.train.papers._akbarian.subjects import SEEDS, subject
+
+from .._table import print_table
+
+Method = Callable[[Case], Cause | None]
+ANSWERS: tuple[Cause, ...] = (*lab.CAUSES, "unknown")
+SCORED_S = 12  # the scorer's 10 s, and room for the error in its timing
+NOISIER, NOISY_SEEDS = 2.5, SEEDS["test"][:21:3]
+
+
+def main() -> None:
+    parser = lab.options(__doc__)
+    parser.add_argument("--all", action="store_true", help="every model that was trained in --work")
+    parser.add_argument("--nights", action="store_true", help="the real obstructive apneas instead")
+    parser.add_argument("--noisy", action="store_true", help="7 subjects, with 2.5× the noise")
+    chosen = parser.parse_args()
+    try:
+        methods = _trained(chosen.work) if chosen.all else {}
+        if chosen.nights:
+            return _nights(methods, chosen.work)
+        if chosen.noisy:
+            studies = [study(subject(seed, "test", NOISIER), chosen.work) for seed in NOISY_SEEDS]
+        else:
+            studies = lab.studies_for("test", chosen)
+    except InputError as error:
+        parser.exit(2, f"{error}\n")
+    cases = [case for each in studies for case in each.cases()]
+    binary = [case for case in cases if case.label.cause != "mixed"]
+    _table_4(
+        {"Always obstructive": lambda _: "obstructive", **methods, "Shipped": _shipped}, binary
+    )
+    _by_kind(cases)
+    return _unaided(studies)
+
+
+def scores(truth: Sequence[Cause], said: Sequence[Cause | None]) -> tuple[float, ...]:
+    """Accuracy, precision, recall and F1, with central as positive. No answer is a wrong one."""
+    right = [cause for cause, answer in zip(truth, said, strict=True) if cause == answer]
+    hits, called, real = right.count("central"), said.count("central"), truth.count("central")
+    f1 = 2 * hits / max(called + real, 1)
+    return len(right) / max(len(truth), 1), hits / max(called, 1), hits / max(real, 1), f1
+
+
+def _shipped(case: Case) -> Cause:
+    return shipped_rule().cause(case.evidence)
+
+
+def _trained(work: Path) -> dict[str, Method]:
+    from tools.train.papers._akbarian.methods import MODELS, paper_methods  # only these need torch
+
+    if not (work / MODELS).exists():
+        raise InputError(f"{work} holds no models: run `python -m tools.train cause` first")
+    rule = msgspec.json.decode((work / WEIGHTS_FILE).read_bytes(), type=CauseRule)
+
+    def forced(case: Case) -> Cause:
+        is_still = case.evidence and rule.chance_of_effort(case.evidence[0]) < 0.5
+        return "central" if is_still else "obstructive"
+
+    return {**paper_methods(work), "CauseRule, made to choose": forced}
+
+
+def _table_4(methods: dict[str, Method], cases: list[Case]) -> None:
+    truth = [case.label.cause for case in cases]
+    print(f"{truth.count('obstructive')} obstructive and {truth.count('central')} central apneas\n")
+    answers = ((name, [*map(method, cases)]) for name, method in methods.items())
+    print_table(
+        ("Method", "Accuracy, %", "Precision, %", "Recall, %", "F1, %"),
+        (
+            (name, *(f"{100 * score:.1f}" for score in scores(truth, said)))
+            for name, said in answers
+            if None not in said
+        ),
+    )
+
+
+def _by_kind(cases: list[Case]) -> None:
+    groups: dict[str, list[Case]] = {
+        cause: [c for c in cases if c.label.cause == cause] for cause in lab.CAUSES
+    }
+    for tag in sorted({tag for case in cases for tag in case.label.tags}):
+        groups[tag] = [c for c in cases if tag in c.label.tags and c.label.cause != "mixed"]
+    groups["chest not in view"] = [c for c in cases if not c.evidence and c.label.cause != "mixed"]
+    print()
+    print_table(
+        ("Shipped, on", "Apneas", "Right", *(f"Said {answer}" for answer in ANSWERS)),
+        (
+            (name, len(group), sum(_shipped(c) == c.label.cause for c in group), *_said(group))
+            for name, group in groups.items()
+        ),
+    )
+
+
+def _said(cases: list[Case], method: Method = _shipped) -> list[int]:
+    counts = Counter(map(method, cases))
+    return [counts[answer] for answer in ANSWERS]
+
+
+def _unaided(studies: list[Study]) -> None:
+    """With no times given: the monitor must find each apnea too."""
+    rows: dict[str, Counter[str]] = {cause: Counter() for cause in lab.CAUSES}
+    false = 0
+    for each in studies:
+        spans = [(event.t, event.t + event.duration_s) for event in each.scored]
+        false += sum(all(a.end < t0 or t1 < a.start for a in each.labels) for t0, t1 in spans)
+        for start, end, cause, _, tags in each.labels:
+            found: list[str] = [
+                shipped_rule().cause(features_of(each.parts, t0, t1, each.profile))
+                for t0, t1 in spans
+                if start < t1 and t0 < end
+            ]
+            if end - start >= SCORED_S:
+                for row in (cause, *(f"{cause}, {tag}" for tag in tags if "opposed" in tag)):
+                    rows.setdefault(row, Counter()).update(found[:1] or ["missed"])
+    print()
+    print_table(
+        (f"Unaided, {SCORED_S} s or more", "Apneas", "Not scored", *(f"Said {a}" for a in ANSWERS)),
+        ((name, n.total(), n["missed"], *(n[a] for a in ANSWERS)) for name, n in rows.items()),
+    )
+    hours = sum(each.parts.shape[1] for each in studies) / TICK_HZ / 3600
+    print(f"\n{false} apneas were scored where there was none, in {hours:.1f} h")
+
+
+def _nights(methods: dict[str, Method], work: Path) -> None:
+    cases, on_belts = [], []
+    for video, belt in replayed_apneas():
+        cases += study(video, work).cases()
+        halves = belt[None, :: WAVE_HZ // TICK_HZ].repeat(2, axis=0)
+        evidence = features_of(halves, *video.labels[0][:2], video.profile)
+        on_belts.append(cases[-1]._replace(evidence=evidence))
+    rows = [(name, cases, method) for name, method in {**methods, "Shipped": _shipped}.items()]
+    for tags in sorted({case.label.tags for case in cases}):
+        rows.append((f"Shipped, {tags[0]}", [c for c in cases if c.label.tags == tags], _shipped))
+    rows.append(("Shipped, on the belt itself", on_belts, _shipped))
+    print_table(
+        ("Method", "Obstructive apneas", *(f"Said {answer}" for answer in ANSWERS)),
+        ((name, len(group), *_said(group, method)) for name, group, method in rows),
+    )

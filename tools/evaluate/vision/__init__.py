@@ -1,0 +1,1 @@
+"""Scenes in; how well the sleeper and its chest are found out."""

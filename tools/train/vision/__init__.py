@@ -1,0 +1,1 @@
+"""Photos and scenes in; the two models of the live detector out."""

@@ -1,0 +1,166 @@
+"""What the search finds in scenes whose truth is known: chests, and other things that move."""
+
+from collections.abc import Callable, Iterable, Iterator
+from functools import partial
+from typing import NamedTuple
+from unittest.mock import patch as replaced
+
+import cv2
+import numpy as np
+
+from apnea_edge.monitor.pipeline import Pipeline
+from apnea_edge.settings.profiles import ProfileName
+from apnea_edge.settings.schema import Settings
+from apnea_edge.signals import TICK_HZ, Floats, Frame, Mask, Pixels
+from apnea_edge.sim import Crib
+from apnea_edge.vision.chest import follower
+from apnea_edge.vision.chest.buffer import Stretch
+from apnea_edge.vision.chest.finder import Finder
+from apnea_edge.vision.chest.search import Patch
+from apnea_edge.vision.cycles import Cycles
+from tools.evaluate.alarms import pauses
+from tools.evaluate.breathing import real_breathing
+from tools.evaluate.vision import cameras, faint, impostors, no_sleeper
+from tools.scenes.nursery import nursery, spread
+from tools.scenes.real_rooms import room
+
+SEARCH_TICKS = 12  # fewer looks than the monitor takes, to save time
+BREATHING_S = 20  # of a scene that is played no farther
+DISTURBED = (
+    *("rolling bands", "shaking mount", "curtain from the start", "mobile from the start"),
+    *("curtain in the pause", "H.264, lost packets", "real clip beside the crib"),
+    *("a hand rests on the chest", "a hand pats", "a toy swings across the chest"),
+)
+
+
+class Find(NamedTuple):
+    t: float
+    is_chest: bool
+    patch: Patch
+    cycles: Cycles
+    outside: Mask
+    flutter: Floats
+
+
+class Example(NamedTuple):
+    kind: str
+    source: str  # the real clip in it, if any
+    profile: ProfileName
+    picture: Pixels  # for the locator
+    finds: list[Find]
+
+
+# Is it the chest? None if that cannot be told. It is given the stretch's start and end.
+Truth = Callable[[Patch, Cycles, float, float], bool | None]
+
+
+def _watch(
+    kind: str, source: str, profile: ProfileName, frames: Iterable[Frame], truth: Truth
+) -> Example:
+    """Plays the frames to a monitor that refuses everything, and so goes on searching."""
+    pipeline, finds, judge = Pipeline(Settings(profile=profile)), [], Finder._judge
+
+    def noted(finder: Finder, patch: Patch, stretch: Stretch) -> None:
+        if found := judge(finder, patch, stretch):
+            end, seen = pipeline.t, (finder._outside, finder._flutter)
+            is_chest = truth(found.patch, found.cycles, end - len(found.wave) / TICK_HZ, end)
+            if is_chest is not None:
+                finds.append(Find(end, is_chest, found.patch, found.cycles, *seen))
+
+    picture = None
+    with (
+        replaced.object(Finder, "_judge", noted),
+        replaced.object(follower, "SEARCH_TICKS", SEARCH_TICKS),
+    ):
+        for frame in frames:
+            picture = frame.pixels.copy() if picture is None or frame.t < 1 else picture
+            pipeline.feed(frame)
+    assert picture is not None
+    return Example(kind, source, profile, picture, finds)
+
+
+def _of_crib(kind: str, source: str, crib: Crib, until: float, profile: ProfileName) -> Example:
+    x, y, length, _ = crib.pose
+    across, down = np.meshgrid(*map(np.arange, crib.size))
+    torso = (np.hypot(across - x, down - y) < 0.36 * length).astype(np.float32)
+    stop = crib.stills[-1][0] if crib.stills else np.inf
+
+    def truth(patch: Patch, _: Cycles, start: float, end: float) -> bool | None:
+        on = np.vdot(patch.weight, cv2.resize(torso, patch.tiles.shape[::-1]))
+        if on < 0.1 or start >= stop - 0.2:
+            return False
+        return True if on > 0.7 and end < stop else None
+
+    return _watch(kind, source, profile, (f for f in crib.frames() if f.t < until), truth)
+
+
+def _beside_impostor(seed: int) -> Example:
+    crib, facts = impostors.scene(seed)
+    return _of_crib("beside an impostor", facts["impostor"], crib, BREATHING_S, "infant")
+
+
+def _hard_to_see(seed: int) -> Example:
+    kind, topic = ("faint", faint) if seed % 2 else ("through a camera", cameras)
+    return _of_crib(kind, "", topic.scene(seed // 2).crib, np.inf, "infant")
+
+
+def _disturbed(seed: int) -> Example:
+    crib = pauses.scene(DISTURBED[seed % len(DISTURBED)], seed // len(DISTURBED))
+    return _of_crib("disturbed", "", crib, np.inf, "infant")
+
+
+def _resting_hand(seed: int) -> Example:
+    """It lies on a still infant from the start, and its owner breathes."""
+    crib = nursery(seed)[0] if seed % 2 else room(seed, np.random.default_rng([seed, 109])).crib
+    return _of_crib("resting hand", "", crib.pauses(26).with_hand(-10, pats=False), 26, "infant")
+
+
+def _small_hand(seed: int) -> Example:
+    crib = Crib(3 * seed + 1001, size=(256, 160)).pauses(26).with_hand(-10, pats=False)
+    return _of_crib("resting hand", "", crib, 26, "infant")
+
+
+def _adult(seed: int) -> Example:
+    random = np.random.default_rng([seed, 107])
+    crib = nursery(seed)[0] if seed % 2 else room(seed, random).crib
+    crib.rate_bpm = spread(random, 9, 28)
+    return _of_crib("simulated adult", "", crib.breathes(30), np.inf, "adult")
+
+
+def _no_sleeper(profile: ProfileName, seed: int) -> Example:
+    playing = no_sleeper.scene(seed)
+    name = playing.clip.split("/")[1].split(".")[0]
+    frames = (frame for frame in playing.frames() if frame.t < 45)
+    return _watch("no sleeper", name, profile, frames, lambda *_: False)
+
+
+def _real_sleeper(seed: int) -> Example:
+    lap, index = divmod(seed, len(real_breathing.RATES))
+    name, (rate, since) = list(real_breathing.RATES.items())[index]
+    random = np.random.default_rng([seed, 108])
+    speed = spread(random, 0.8, 1.4) if lap else 1
+    size = round(spread(random, 320, 960)) if lap else None
+    playing = no_sleeper.Playing(f"video/{name}", speed, lap % 2 == 1, size)
+
+    def truth(_: Patch, cycles: Cycles, start: float, end: float) -> bool | None:
+        off = abs(np.log(cycles.rhythm.period_s * rate * speed / 60))
+        return True if off < 0.15 and (start + end) / 2 * speed > since else None
+
+    profile: ProfileName = "adult" if "adult" in name else "infant"
+    return _watch("real sleeper", name.split(".")[0], profile, playing.frames(), truth)
+
+
+def makers() -> Iterator[Callable[[], Example]]:
+    """All seeds are below those that are held out."""
+    counts: list[tuple[Callable[[int], Example], int]] = [
+        (_real_sleeper, 4 * len(real_breathing.RATES)),
+        (partial(_no_sleeper, "infant"), 5 * len(no_sleeper.CLIPS)),
+        (partial(_no_sleeper, "adult"), 4 * len(no_sleeper.CLIPS)),
+        (_beside_impostor, 60),
+        (_hard_to_see, 40),
+        (_disturbed, 50),
+        (_adult, 20),
+        (_resting_hand, 30),
+        (_small_hand, 15),
+    ]
+    return (partial(make, seed) for make, count in counts for seed in range(count))
