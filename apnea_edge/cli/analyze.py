@@ -5,6 +5,7 @@ from pathlib import Path
 from typing import Any
 
 import click
+from click.core import ParameterSource
 from rich.console import Console
 from rich.progress import Progress
 
@@ -12,6 +13,8 @@ from ..events import State
 from ..frames.pace import warning_if_slow
 from ..monitor.locating import Locating
 from ..monitor.pipeline import Pipeline
+from ..monitor.replay import Replay
+from ..outputs.clips.file import ENDING, ClipFile
 from ..papers.jayatilaka.breaths import edge_centroid_events
 from ..recordings.video_night import VideoNight
 from ..settings import toml_file
@@ -47,7 +50,7 @@ def analyze(
 ) -> None:
     """Find the breaths, pauses and alarms in a video.
 
-    Several files, or a folder of them, are one night.
+    Several files, or a folder of them, are one night. An alarm's clip brings its own settings.
     """
     if platform.libc_ver()[0] == "glibc":  # or each thread reserves 64 MB, which a 4K file needs
         ctypes.CDLL(None).mallopt(M_ARENA_MAX, 1)
@@ -57,7 +60,17 @@ def analyze(
     depth = depth_options.DepthOptions(**given)
     if settings.camera.crib and (depth.wanted() or method == "edge-centroid"):
         raise click.UsageError("--crib is for ordinary video, by the default method")
-    if depth.wanted():
+    clip: Replay | None = None
+    frames: Iterable[Frame]
+    duration_s: float | None
+    if any(path.suffix.lower() == ENDING for path in paths):
+        if len(paths) > 1 or depth.wanted() or depth.fps or method == "edge-centroid":
+            raise click.UsageError("an alarm's clip is analyzed alone, by the default method")
+        asked = click.get_current_context().get_parameter_source("profile")
+        chosen = None if asked is ParameterSource.DEFAULT else profile
+        clip = Replay(ClipFile(paths[0]), chosen, settings.camera.crib)
+        pipeline, frames, duration_s = clip.pipeline, clip.frames(), clip.duration_s
+    elif depth.wanted():
         if method == "edge-centroid":
             raise click.UsageError("--method is for ordinary video, not for --depth")
         if len(paths) > 1:
@@ -77,7 +90,8 @@ def analyze(
         pipeline.use_locator(Locating())
         extras.add_stages(pipeline, duration_s)
         inputs = *paths, extras.spo2, extras.hypnogram
-        events = report_options.reported(pipeline.run(frames), pipeline, inputs, report, edf)
+        found = clip.run(frames) if clip else pipeline.run(frames)
+        events = report_options.reported(found, pipeline, inputs, report, edf)
     if as_json:
         for event in events:
             print_json(event)

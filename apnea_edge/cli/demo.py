@@ -1,6 +1,11 @@
 import json
+import secrets
+import signal
+import sys
 import tempfile
 import threading
+from collections.abc import Iterator
+from itertools import count
 from pathlib import Path
 
 import click
@@ -8,10 +13,14 @@ from paho.mqtt.client import Client, MQTTMessage
 from paho.mqtt.enums import CallbackAPIVersion
 
 from ..monitor.loop import Loop
-from ..monitor.wiring import build
-from ..settings.schema import CameraSettings, MqttSettings, Settings
-from ..sim import SCENARIOS
-from .common.broker import HOST, local_broker
+from ..monitor.parts.camera import sources
+from ..monitor.parts.camera.capture import Playback
+from ..monitor.wiring import PARTS, build
+from ..settings.addresses import page_address
+from ..settings.schema import CameraSettings, HistorySettings, MqttSettings, PageSettings, Settings
+from ..signals import Frame
+from ..sim import SCENARIOS, Crib
+from .common.broker import HOST, free_port, local_broker
 
 SPEED = 2
 TOPICS = "apnea_edge/demo/#"
@@ -19,19 +28,45 @@ TOPICS = "apnea_edge/demo/#"
 
 @click.command()
 @click.option("--scenario", type=click.Choice(list(SCENARIOS)), default="apnea", show_default=True)
-def demo(scenario: str) -> None:
-    """Watch a simulated crib, and show what a subscriber receives."""
+@click.option("--once", is_flag=True, help="At a terminal too, end after one playing.")
+def demo(scenario: str, once: bool) -> None:
+    """Watch a simulated crib, on its web page and as an MQTT subscriber."""
+    repeats = sys.stdout.isatty() and not once  # a person needs time to open the page
+    page = PageSettings(password=secrets.token_hex(4), address=HOST, port=free_port())
     with local_broker() as port, tempfile.TemporaryDirectory() as state_dir:
-        click.echo(f"A simulated crib ({scenario}), at {SPEED}× speed.")
+        ending = " It plays again and again; Ctrl-C ends it." * repeats
+        click.echo(f"A simulated crib ({scenario}), at {SPEED}× speed.{ending}")
+        _invite(page)
         click.echo(f"Subscribed to {TOPICS} on {HOST}:{port}; some fields are left out.\n")
         subscriber = _Subscriber(port)
         settings = Settings(
             device_id="demo",
             camera=CameraSettings(source=f"sim:{scenario}"),
             mqtt=MqttSettings(url=f"mqtt://{HOST}:{port}", discovery_prefix=""),
+            page=page,
+            history=HistorySettings(alarm_clips=True),
         )
-        build(settings, Path(state_dir), Loop(speed=SPEED)).run()
+        parts = [part for part in PARTS if part is not sources]
+        service = build(settings, Path(state_dir), Loop(speed=SPEED), parts)
+        crib = SCENARIOS[scenario]()
+        Playback(service, _rounds(crib, page) if repeats else crib.frames(), f"sim:{scenario}")
+        usual = signal.signal(signal.SIGINT, lambda *_: service.loop.stop())
+        try:
+            service.run()
+        finally:
+            signal.signal(signal.SIGINT, usual)
         subscriber.close()
+
+
+def _invite(page: PageSettings) -> None:
+    link = page_address(page).replace("//", f"//demo:{page.password}@")
+    click.secho(f"Watch it at {link} (its password is {page.password})", bold=True)
+
+
+def _rounds(crib: Crib, page: PageSettings) -> Iterator[Frame]:
+    for start in count(0, crib.duration):
+        yield from (frame._replace(t=start + frame.t) for frame in crib.frames())
+        _invite(page)  # the first has scrolled away
 
 
 class _Subscriber:

@@ -59,6 +59,21 @@ def sight(status: Status | None, picture: Picture | None, problem: str = "") -> 
     yield _signal(status)
 
 
+def parts(status: Status, sounder_hint: str = "") -> Iterator[Finding]:
+    """Those of a running monitor."""
+    servos, sounder, oximetry, broker = (
+        status["parts"].get(name, {}) for name in ("servos", "sounder", "oximeter", "broker")
+    )
+    aim = servos.get("fitted") and f"pan {servos['pan_deg']:g}°, tilt {servos['tilt_deg']:g}°"
+    yield part("servos", aim, servos.get("problem"))
+    pin = sounder.get("fitted") and f"GPIO {sounder['pin']}{sounder_hint}"
+    yield part("sounder", pin, sounder.get("problem"))
+    reading = oximetry and f"{oximetry.get('protocol')}: {status_words.oximetry(oximetry)}"
+    yield part("oximeter", reading, oximetry.get("problem"))
+    away = None if broker.get("connected", True) else broker["problem"] or "not connected yet"
+    yield part("broker", broker and f"connected to {broker['address']}", away)
+
+
 def part(check: str, found: str | None, problem: str | None) -> Finding:
     """A part that is there or not, and works or not."""
     advice = {

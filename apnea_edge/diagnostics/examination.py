@@ -17,7 +17,7 @@ from ..outputs.history import database
 from ..outputs.words import span
 from ..settings.profiles import ProfileName
 from ..settings.schema import Settings
-from . import checks, pin_checks, status_words, subject
+from . import checks, pin_checks, subject
 from .checks import Finding, part
 from .picture import Picture
 from .redaction import public_settings
@@ -74,18 +74,8 @@ class Examination:
             advice = "Mend that, and then run `sudo systemctl restart apnea-edge`."
             yield Finding(name, "fail", status["faults"][name], advice)
         yield from checks.sight(status, picture)
-        servos, sounder, oximetry, broker = (
-            status["parts"].get(name, {}) for name in ("servos", "sounder", "oximeter", "broker")
-        )
-        aim = servos.get("fitted") and f"pan {servos['pan_deg']:g}°, tilt {servos['tilt_deg']:g}°"
-        yield part("servos", aim, servos.get("problem"))
         played = self._sound and ask(self._state_dir, "sound")
-        pin = sounder.get("fitted") and f"GPIO {sounder['pin']}"
-        yield part("sounder", _heard(pin, played), sounder.get("problem"))
-        reading = oximetry and f"{oximetry.get('protocol')}: {status_words.oximetry(oximetry)}"
-        yield part("oximeter", reading, oximetry.get("problem"))
-        away = None if broker.get("connected", True) else broker["problem"] or "not connected yet"
-        yield part("broker", broker and f"connected to {broker['address']}", away)
+        yield from checks.parts(status, _listen(played))
 
     def _of_devices(self, config: Path | None, source: str | None) -> Iterator[Finding]:
         try:
@@ -160,5 +150,9 @@ def _tried(check: str, attempt: Callable[[], str | None]) -> Finding:
 
 
 def _heard(pin: str | None, played: bool) -> str | None:
+    return pin and pin + _listen(played)
+
+
+def _listen(played: bool) -> str:
     """Only an ear can tell whether it sounds."""
-    return pin and pin + ("; did you hear three sounds?" if played else "; try it with --sound")
+    return "; did you hear three sounds?" if played else "; try it with --sound"

@@ -15,6 +15,7 @@ FINE, COARSE = 1.0, 3.0  # the two blurs that sharpness is judged between
 FAINTEST_EDGE = 1.5  # grey levels a pixel
 MAX_BLUR_PX = 10
 SHOWN_WIDTH = 640  # at least
+PHONE_WIDTH = 960  # at most
 INFANT, CHEST = (60, 200, 255), (110, 255, 90)  # blue, green, red
 
 
@@ -55,12 +56,9 @@ class Picture(Struct, frozen=True):
 
     def drawn(self, ending: str) -> bytes:
         """With its boxes, in the format that a file of this ending has."""
-        grey = self.pixels
-        if self.depth:  # near is bright, and unknown is black
-            near, far = np.percentile(grey[grey > 0], [1, 99]) if grey.any() else (0, 1)
-            grey = (np.interp(grey, [near, far], [255, 40]) * (grey > 0)).astype(np.uint8)
         scale = max(SHOWN_WIDTH / self.shape[1], 1)
-        canvas = cv2.cvtColor(cv2.resize(grey, None, fx=scale, fy=scale), cv2.COLOR_GRAY2BGR)
+        grey = cv2.resize(self._grey(), None, fx=scale, fy=scale)
+        canvas = cv2.cvtColor(grey, cv2.COLOR_GRAY2BGR)
         boxes = ("infant", self.infant, INFANT), ("breathing region", self.chest, CHEST)
         outline = [("crib", self.crib, CRIB)] if self.crib else []
         for row, (name, box, colour) in enumerate(
@@ -71,6 +69,20 @@ class Picture(Struct, frozen=True):
                 cv2.rectangle(canvas, (int(x), int(y), int(width), int(height)), colour, 2)
             _label(canvas, name if box else f"no {name} found", row, colour)
         return cv2.imencode(ending, canvas)[1].tobytes()
+
+    def plain(self) -> bytes:
+        """With no boxes, as a JPEG that is large enough for a phone."""
+        scale = min(PHONE_WIDTH / max(self.shape), 1)
+        grey = cv2.resize(self._grey(), None, fx=scale, fy=scale, interpolation=cv2.INTER_AREA)
+        return cv2.imencode(".jpg", grey, [cv2.IMWRITE_JPEG_QUALITY, 80])[1].tobytes()
+
+    def _grey(self) -> Pixels:
+        """In a depth picture, near is bright and unknown is black."""
+        pixels = self.pixels
+        if not self.depth:
+            return pixels
+        near, far = np.percentile(pixels[pixels > 0], [1, 99]) if pixels.any() else (0, 1)
+        return np.asarray(np.interp(pixels, [near, far], [255, 40]) * (pixels > 0), np.uint8)
 
 
 def _steepest(pixels: Pixels, sigma: float) -> float:

@@ -18,6 +18,7 @@ def public_settings(settings: Settings) -> dict[str, Any]:
     mqtt, camera = table["mqtt"], table["camera"]
     for key in ("username", "password"):
         mqtt[key] = mqtt[key] and REMOVED
+    table["page"]["password"] = settings.page.password and REMOVED
     mqtt["url"] = mqtt["url"] and _scheme_only(mqtt["url"])
     if not re.fullmatch(r"picamera|sim:[\w-]+|/dev/[\w/.-]+", camera["source"]):
         camera["source"] = _scheme_only(camera["source"])

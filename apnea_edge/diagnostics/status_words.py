@@ -11,8 +11,11 @@ WEAK_SIGNAL, GOOD_SIGNAL = 10, 20
 # Why no breathing is found, and what to change.
 OBSTACLES = {
     "too_dark": ("too dark", "Add an infrared lamp, or move it closer."),
-    "no_sleeper": ("no sleeper is seen", "Aim the camera at the crib, and check [camera] crib."),
-    "too_far": ("the sleeper is too far", "Move the camera closer, or set [camera] crib."),
+    "no_sleeper": (
+        "no sleeper is seen",
+        "Aim the camera at the crib, and check the crib's outline.",
+    ),
+    "too_far": ("the sleeper is too far", "Move the camera closer, or set the crib's outline."),
     "too_compressed": (
         "the stream is too compressed",
         "Raise the camera's bit rate, or use its main stream, and turn its noise reduction down.",

@@ -49,7 +49,7 @@ class Pipeline:
         self.crib, self._turns = settings.camera.crib, settings.pan_tilt.enabled
         self._stages: list[Stage] = []
         self._make_front_end, self._period_s = front_end or self._video_front_end, 0.0
-        self._in_standby = False
+        self._in_standby = self._redrawn = False
         self._reading_at: Callable[[float], Reading] | None = None
 
     def use_front_end(self, front_end: FrontEndMaker) -> None:
@@ -61,6 +61,10 @@ class Pipeline:
 
     def add_stage(self, stage: Stage) -> None:
         self._stages.append(stage)
+
+    def redraw_crib(self, crib: Box | None) -> None:
+        """A person drew the outline anew. What was followed may lie outside it, so search again."""
+        self.crib, self._redrawn = crib, True
 
     def move_crib(self, crib: Box) -> None:
         """The camera was turned, so the crib lies elsewhere in the frame."""
@@ -83,10 +87,10 @@ class Pipeline:
         self._check_time(frame.t)
         if frame.t < (last.t if last else 0):
             raise InputError(f"time must run forward, but it went back to {frame.t} s")
-        if last is None or last.pixels.shape != frame.pixels.shape:
+        if last is None or last.pixels.shape != frame.pixels.shape or self._redrawn:
             front_end = self._make_front_end(frame.pixels.shape, self.profile)
             front_end.take_over(self.front_end)
-            self.front_end = front_end
+            self.front_end, self._redrawn = front_end, False
             self._look_again()  # a new front end has no map of the body yet
         self.frame, self._period_s = frame, frame.t - last.t if last else 0
         return self.observe(self.front_end.feed(frame))

@@ -4,11 +4,17 @@ from collections.abc import Mapping
 from typing import Protocol
 
 from ..events import Event
+from ..signals import Frame
 
 
 class Listener(Protocol):
     def __call__(self, event: Event, /) -> object:
         """Hear an event, and return at once."""
+
+
+class Viewer(Protocol):
+    def __call__(self, frame: Frame, /) -> object:
+        """See a frame just after the pipeline has, and return at once."""
 
 
 class Reporter(Protocol):
@@ -30,6 +36,21 @@ class Sounder(Protocol):
 
     def is_running(self) -> bool:
         """The watchdog is fed only while it is."""
+
+
+class Mount(Protocol):
+    @property
+    def works(self) -> bool: ...
+
+    @property
+    def moving(self) -> bool: ...
+
+    @property
+    def shift(self) -> tuple[float, float]:
+        """How far right and down the scene lies from where the servos' middle shows it."""
+
+    def nudge(self, right: int, down: int) -> bool:
+        """Begin to turn the view by this many steps. False if it can go no further."""
 
 
 class FrameSource(Protocol):

@@ -7,6 +7,7 @@ from collections.abc import Callable, Iterable, Mapping
 from contextlib import ExitStack
 from datetime import UTC, datetime
 from pathlib import Path
+from typing import TypeVar
 
 from msgspec.structs import replace
 
@@ -17,9 +18,11 @@ from ..signals import TICK_HZ, Frame
 from ..vision.front_end import STALL_S
 from .loop import Loop
 from .pipeline import Pipeline
-from .protocols import AlarmKeeper, FrameSource, Listener, Reporter, Sounder
+from .protocols import AlarmKeeper, FrameSource, Listener, Mount, Reporter, Sounder, Viewer
 
 log = logging.getLogger(__name__)
+
+News = TypeVar("News", Event, Frame)
 
 
 class Service:
@@ -40,16 +43,22 @@ class Service:
         self.faults: Mapping[str, str] = pipeline.alarms.faults
         self.frames = 0
         self.sounder: Sounder | None = None
+        self.mount: Mount | None = None
+        self.crib = settings.camera.crib  # the outline, as seen from the servos' middle
         self._source: FrameSource | None = None
         self._listeners: list[Listener] = []
+        self._viewers: list[Viewer] = []
         self._reporters: dict[str, Reporter] = {}
         self._keepers: list[AlarmKeeper] = []
         self._wall_clock, self._seq, self._frame_came_at = wall_clock, 0, 0.0
-        self._broken: set[Listener] = set()
+        self._broken: set[object] = set()
         loop.every(1 / TICK_HZ, self._keep_time)
 
     def add_listener(self, listener: Listener) -> None:
         self._listeners.append(listener)
+
+    def add_viewer(self, viewer: Viewer) -> None:
+        self._viewers.append(viewer)
 
     def add_reporter(self, reporter: Reporter) -> None:
         self._reporters[reporter.name] = reporter
@@ -59,6 +68,9 @@ class Service:
 
     def use_sounder(self, sounder: Sounder) -> None:
         self.sounder = sounder
+
+    def use_mount(self, mount: Mount) -> None:
+        self.mount = mount
 
     def use_source(self, source: FrameSource) -> None:
         self._source = source
@@ -82,6 +94,7 @@ class Service:
     def feed(self, frame: Frame) -> None:
         self.frames, self._frame_came_at = self.frames + 1, self.loop.now()
         self.emit(self.pipeline.feed(frame))
+        self._tell(self._viewers, frame)
 
     def command(self, command: Command, origin: Origin) -> None:
         log.info("command from %s: %s", origin, command)
@@ -106,17 +119,18 @@ class Service:
             keeper.note_alarms()
         for event in events:
             self._seq += 1
-            self._tell(replace(event, time=self.utc(event.t), run_id=self.run_id, seq=self._seq))
+            stamped = replace(event, time=self.utc(event.t), run_id=self.run_id, seq=self._seq)
+            self._tell(self._listeners, stamped)
 
     def utc(self, t: float) -> str:
         """A time of the loop, by the wall clock as it is now."""
         happened = datetime.fromtimestamp(self._wall_clock() - (self.loop.now() - t), UTC)
         return happened.isoformat(timespec="milliseconds").replace("+00:00", "Z")
 
-    def _tell(self, event: Event) -> None:
-        for listener in self._listeners:
+    def _tell(self, listeners: Iterable[Callable[[News], object]], news: News) -> None:
+        for listener in listeners:
             try:
-                listener(event)
+                listener(news)
             except Exception:  # a broken output must not stop the watching
                 if listener not in self._broken:
                     self._broken.add(listener)

@@ -30,6 +30,12 @@ class Status:
         service.add_listener(self._note)
         service.loop.every(1, lambda now: self._frame_counts.append((now, service.frames)))
 
+    @property
+    def infant(self) -> Infant | None:
+        """The locator's latest answer."""
+        latest = self._latest.get(Infant)
+        return latest if isinstance(latest, Infant) else None
+
     def now(self) -> dict[str, Any]:
         service, t = self._service, self._service.pipeline.t
         alarms, state, frame = (
@@ -79,7 +85,7 @@ class Status:
 
     def picture(self) -> Picture | None:
         """The latest frame as it came. Whoever asked does the drawing."""
-        pipeline, infant = self._service.pipeline, self._latest.get(Infant)
+        pipeline, infant = self._service.pipeline, self.infant
         if pipeline.frame is None:
             return None
         t, pixels, _ = pipeline.frame
@@ -89,7 +95,7 @@ class Status:
             pixels.itemsize > 1,
             pixels.tobytes(),
             pipeline.front_end.chest,
-            infant.box if isinstance(infant, Infant) else None,
+            infant.box if infant else None,
             pipeline.crib,
         )
 

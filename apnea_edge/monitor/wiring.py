@@ -10,15 +10,18 @@ from .parts import (
     alarm_memory,
     board,
     boot_faults,
+    clips,
     control,
     history,
     hub,
     locator,
+    outline,
     oximeter,
     panel,
     watchdog,
 )
 from .parts.camera import sources
+from .parts.page import process as page
 from .parts.servos import steering
 from .pipeline import Pipeline
 from .service import Service
@@ -39,12 +42,15 @@ PARTS: tuple[Part, ...] = (
     alarm_memory,
     panel,
     history,
+    clips,
     hub,
     board,
     boot_faults,
     locator,
+    outline,
     steering,
     sources,
+    page,
     watchdog,
 )
 

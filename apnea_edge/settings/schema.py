@@ -3,6 +3,7 @@
 Nothing here tunes the detector: no setting can make a doll breathe or hide a pause.
 """
 
+from ipaddress import ip_address
 from typing import Annotated, Literal
 
 from msgspec import Meta, Struct, field
@@ -105,6 +106,22 @@ class DepthSettings(Section, frozen=True):
 
 class HistorySettings(Section, frozen=True):
     keep_days: Annotated[int, Meta(ge=1, le=366)] = 30  # days of monitoring, not of the calendar
+    alarm_clips: bool = False  # whether the pictures from before each alarm are kept
+
+
+class PageSettings(Section, frozen=True):
+    password: Annotated[str, Meta(max_length=200)] = ""  # empty for no page, and no open port
+    address: str = "0.0.0.0"
+    port: Annotated[int, Meta(ge=1, le=65535)] = 8080
+
+    def __post_init__(self) -> None:
+        try:
+            ip_address(self.address)
+        except ValueError:
+            raise ValueError('address must be an IP address, such as "0.0.0.0"') from None
+
+    def __repr__(self) -> str:
+        return "PageSettings(...)"  # the password must never reach a log
 
 
 class Settings(Section, frozen=True):
@@ -113,6 +130,7 @@ class Settings(Section, frozen=True):
     alarms: AlarmSettings = field(default_factory=AlarmSettings)
     camera: CameraSettings = field(default_factory=CameraSettings)
     mqtt: MqttSettings = field(default_factory=MqttSettings)
+    page: PageSettings = field(default_factory=PageSettings)
     depth: DepthSettings = field(default_factory=DepthSettings)
     history: HistorySettings = field(default_factory=HistorySettings)
     pins: PinSettings = field(default_factory=PinSettings)

@@ -44,6 +44,13 @@ class Rig:
         for frame in frames:
             self.wait(frame.t - self.now)
             self.service.feed(frame)
+            self._await_packing()
+
+    def _await_packing(self) -> None:
+        """This clock outruns the thread that packs frames for clips, which would drop them."""
+        for part in self.service.reporters:
+            if part.name == "clips":
+                until(lambda: self.service.report("clips")["waiting_frames"] in range(3))
 
 
 def until(condition: Callable[[], object], step: Callable[[], object] = lambda: None) -> None:

@@ -4,7 +4,7 @@ import fcntl
 import os
 from collections.abc import Callable
 from concurrent.futures import Future
-from typing import get_args
+from typing import TypeVar, get_args
 
 import msgspec
 
@@ -14,6 +14,8 @@ from ...events import Command
 from ...outputs.control_socket import PATIENCE_S, NoAnswer, Server
 from ..service import Service
 from ..status import Status
+
+Result = TypeVar("Result")
 
 
 def attach(service: Service) -> None:
@@ -36,7 +38,7 @@ def attach(service: Service) -> None:
         return questions[question]()
 
     def answer(question: str) -> bytes:
-        return msgspec.json.encode(_await(service, lambda: on_loop(question)), enc_hook=_plain)
+        return as_json(await_loop(service, lambda: on_loop(question)))
 
     try:
         _claim(service)
@@ -60,9 +62,11 @@ def _claim(service: Service) -> None:
         ) from None
 
 
-def _await(service: Service, job: Callable[[], object]) -> object:
+def await_loop(
+    service: Service, job: Callable[[], Result], patience_s: float | None = None
+) -> Result:
     """Run a job on the loop. One that was given up on is never run late."""
-    future: Future[object] = Future()
+    future: Future[Result] = Future()
 
     def run() -> None:
         if future.set_running_or_notify_cancel():
@@ -73,10 +77,14 @@ def _await(service: Service, job: Callable[[], object]) -> object:
 
     service.loop.post(run)
     try:
-        return future.result(PATIENCE_S)
+        return future.result(PATIENCE_S if patience_s is None else patience_s)
     except TimeoutError:
         future.cancel()
         raise NoAnswer("the monitor is stuck: it is not watching") from None
+
+
+def as_json(answer: object) -> bytes:
+    return msgspec.json.encode(answer, enc_hook=_plain)
 
 
 def _plain(value: object) -> object:

@@ -11,6 +11,7 @@ from typing import NamedTuple, get_args
 import msgspec
 
 from ...events import AlarmName, StateName
+from ...settings.addresses import page_address
 from ...settings.schema import Settings
 from .overview import EVERY_S
 from .topics import Message, Topics
@@ -40,15 +41,15 @@ class Entity(NamedTuple):
 def announcements(settings: Settings) -> list[Message]:
     prefix, topics = settings.mqtt.discovery_prefix, Topics(settings.device_id)
     node = f"apnea_edge_{settings.device_id}"
-    shared = {
-        "availability_topic": topics.online.topic,
-        "device": {
-            "identifiers": [node],
-            "name": settings.device_id,
-            "model": "apnea_edge",
-            "sw_version": version("apnea-edge"),
-        },
+    device = {
+        "identifiers": [node],
+        "name": settings.device_id,
+        "model": "apnea_edge",
+        "sw_version": version("apnea-edge"),
     }
+    if settings.page.password:
+        device["configuration_url"] = page_address(settings.page)
+    shared = {"availability_topic": topics.online.topic, "device": device}
     messages = []
     for platform, key, name, options in _entities(settings, topics) if prefix else ():
         # No device id holds a colon, so no two monitors can share a unique id.

@@ -8,6 +8,10 @@ STYLE = """
   :root { --ink: #e4e9f0; --soft: #9aa6b8; --paper: #12161d; --tile: #1c222c; --rule: #2b3340;
     --calm: #62b0ea; --warning: #e6a83c; --urgent: #ff7078; --movement: #b198e6; --unseen: #566070 }
 }
+/* Inside the monitor's page, it takes that page's dim colours. */
+:root.bedside { color-scheme: dark; --ink: #ddd2c4; --soft: #9e9386; --paper: #100e0d;
+  --tile: #1c1917; --rule: #2d2825; --calm: #86bfa6; --warning: #e3a857; --urgent: #f5796c;
+  --movement: #b198e6; --unseen: #6b625a }
 * { box-sizing: border-box; margin: 0; print-color-adjust: exact }
 body { font: 16px/1.45 system-ui, sans-serif; color: var(--ink); background: var(--paper);
   max-width: 62rem; margin: auto; padding: 1.2rem 1rem 2rem }

@@ -1,7 +1,8 @@
 """When and where to turn the camera. It touches no hardware and reads no clock.
 
 Turning hides the chest for a few seconds. So the camera turns only just after a breath, or in
-the grace at the start, and whatever it is doing ends at the first pause or alarm.
+the grace at the start, and whatever it is doing ends at the first pause or alarm. A person
+who is aiming it may also turn it while nothing is seen.
 """
 
 from collections.abc import Callable, Generator
@@ -15,7 +16,7 @@ from ...pipeline import Pipeline
 DEAD_BAND = 0.12  # of the frame, to each side of its middle; once turning, aim for half of it
 SLEW_DEG_S = 40
 SETTLE_S = 0.5  # pulses go on while the servos catch up and the mount stops ringing
-LEAST_TURN_DEG = 2
+LEAST_TURN_DEG, NUDGE_DEG = 2, 5
 LOOK_S = 2.5  # the longest wait for the locator
 BREATH_S, EPISODE_S = 2, 7  # since the last breath, to begin turning and to go on
 SEARCH_FROM_S, SEARCH_TO_S, HOME_BY_S = 10, 20, 27  # of the 30 s of grace
@@ -44,6 +45,7 @@ class Aim:
         self._infant: Infant | None = None
         self._searched, self._turns = False, 0
         self._steps: Steps | None = None
+        self._by_hand = False
 
     def hear(self, event: Event) -> None:
         if isinstance(event, Breath):
@@ -53,14 +55,27 @@ class Aim:
         elif isinstance(event, State) and event.state == "moving":
             self._infant = None
 
+    def nudge(self, right: int, down: int) -> bool:
+        """A person's aim is left alone for a while. False if the camera is at its limit."""
+        (pan, tilt), ways = self.angles, self._ways
+        target = self._limited(pan + ways[0] * right * NUDGE_DEG, tilt + ways[1] * down * NUDGE_DEG)
+        if _apart(target, self.angles) < 0.1:
+            return False
+        self._steps, self._by_hand, self._searched = self._turn(target), True, True
+        self._rest_until = self._t + LONG_REST_S
+        return True
+
     def advance(self, t: float) -> None:
         self._t, self._step_s = t, min(t - self._t, 0.1)
         if self._pipeline.alarms.standby:
             self._began_at, self._searched, self._infant = t, False, None
         if self._steps is None and self._may_turn(BREATH_S):
             self._steps = self._choose()
-        if self._steps and (not self._may_turn(EPISODE_S) or next(self._steps, True)):
-            self._steps = None
+        may_go_on = (
+            self._pipeline.state.state != "paused" if self._by_hand else self._may_turn(EPISODE_S)
+        )
+        if self._steps and (not may_go_on or next(self._steps, True)):
+            self._steps, self._by_hand = None, False
             if self._has_breathed:
                 self._rest_until = max(self._rest_until, t + REST_S)
             if self.moving:

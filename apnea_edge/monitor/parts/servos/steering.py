@@ -57,9 +57,25 @@ class Steering:
         service.resources.callback(self._release)
         service.add_listener(self._aim.hear)
         service.add_reporter(self)
+        service.use_mount(self)
         service.loop.at(0, self._step)
         with suppress(Exception):  # now, as gpiozero is slow to load; `_step` tells of a failure
             self._servos = self._open()
+
+    @property
+    def works(self) -> bool:
+        return self._servos is not None
+
+    @property
+    def moving(self) -> bool:
+        return self._driving
+
+    @property
+    def shift(self) -> tuple[float, float]:
+        return self._aim.shift_since(Angles())
+
+    def nudge(self, right: int, down: int) -> bool:
+        return self._aim.nudge(right, down)
 
     def report(self) -> dict[str, object]:
         aim, problem = self._aim, self._service.faults.get("servos")
@@ -107,9 +123,9 @@ class Steering:
         self._disk.submit(_save, self._path, self._rested_at)
 
     def _turn_outline(self) -> None:
-        pipeline, crib = self._service.pipeline, self._service.settings.camera.crib
+        pipeline, crib = self._service.pipeline, self._service.crib
         if crib and crib != (0, 0, 1, 1) and pipeline.frame and not self._driving:
-            right, down = self._aim.shift_since(Angles())
+            right, down = self.shift
             pipeline.move_crib((crib[0] + right, crib[1] + down, *crib[2:]))
 
     def _tell_vision(self, driving: bool, shift: tuple[float, float] = (0, 0)) -> None:
