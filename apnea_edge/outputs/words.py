@@ -11,6 +11,8 @@ STATES = {
     "standby": "On standby",
     "off": "Monitor off",
 }
+# On a phone, "Paused" would seem to say that the monitor is.
+HEADLINES = STATES | {"paused": "No breath seen"}
 _ARMING_REASONS = {
     "started": "the monitor started",
     "remembered": "as it was before the restart",

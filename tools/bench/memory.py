@@ -29,13 +29,21 @@ def resident_mb(process: int | str = "self", field: str = "VmRSS") -> float:
     return int(status.split(f"{field}:")[1].split()[0]) / 1024
 
 
+def looped_720p(folder: Path, times: int) -> Path:
+    """Six seconds of breathing as H.264, so many times over."""
+    raw = Crib(size=(1280, 720), fps=24, motion_px=2).breathes(6).save(folder / "raw.mkv")
+    once, video, ffmpeg = folder / "once.mp4", folder / "crib.mp4", ["ffmpeg", "-v", "error"]
+    encode = ["-preset", "ultrafast", "-pix_fmt", "yuv420p", "-crf", "26"]
+    subprocess.run([*ffmpeg, "-i", raw, *encode, once], check=True)
+    subprocess.run(
+        [*ffmpeg, "-stream_loop", str(times - 1), "-i", once, "-c", "copy", video], check=True
+    )
+    return video
+
+
 def live(folder: Path, port: int) -> None:
     """The real command on 720p H.264, with the locator, a broker, history and an oximeter port."""
-    raw = Crib(size=(1280, 720), fps=24, motion_px=2).breathes(6).save(folder / "raw.mkv")
-    encode = ["ffmpeg", "-v", "error", "-stream_loop", "9", "-i", str(raw), "-preset", "ultrafast"]
-    subprocess.run(
-        [*encode, "-pix_fmt", "yuv420p", "-crf", "26", video := folder / "crib.mp4"], check=True
-    )
+    video = looped_720p(folder, 10)
     _, oximeter = os.openpty()
     (settings := folder / "settings.toml").write_text(
         f'[oximeter]\nport = "{os.ttyname(oximeter)}"\n'

@@ -11,7 +11,7 @@ from concurrent.futures import ThreadPoolExecutor
 from datetime import datetime
 from functools import partial
 from math import floor, inf
-from queue import Queue
+from queue import Empty, Queue
 
 from msgspec import UNSET
 from msgspec.structs import replace
@@ -30,7 +30,7 @@ log = logging.getLogger(__name__)
 
 BEFORE_S, AFTER_S = 60, 2
 HELD_S = 80  # `low_rate` counts a whole minute, and a replay must first find the chest
-HELD_BYTES, WAITING_BYTES = 38e6, 8e6
+HELD_BYTES, WAITING_BYTES = 31e6, 8e6
 MARK_S, PRUNE_S, NOTICE_S = 0.5, 3600, 600
 
 
@@ -110,16 +110,25 @@ class Clips:
     def _pack(self) -> None:
         packer = Packer()
         try:
-            while seen := self._waiting.get():
-                if packed := packer.add(*seen):
-                    self._hold(*packed)
+            while True:
+                try:
+                    seen = self._waiting.get(timeout=1)
+                except Empty:  # the camera has stopped, and its last frame is worth having
+                    self._hold(packer.finish())
+                    continue
+                self._hold(packer.add(*seen) if seen else packer.finish())
+                if not seen:
+                    return
         except Exception as error:
             log.exception("clips failed")
             reason = f"they failed ({type(error).__name__}), and are switched off"
             self._service.loop.post(partial(self._service.fault, "clip packing", reason))
 
-    def _hold(self, shot: Shot, jpegs: Jpegs) -> None:
-        self._shots.append((shot, jpegs))
+    def _hold(self, packed: tuple[Shot, Jpegs] | None) -> None:
+        if not packed:
+            return
+        shot, jpegs = packed
+        self._shots.append(packed)
         self._held_bytes += sum(map(len, jpegs))
         while self._held_bytes > HELD_BYTES or shot.t - self._shots[0][0].t > HELD_S + 2 * AFTER_S:
             self._held_bytes -= sum(map(len, self._shots.popleft()[1]))

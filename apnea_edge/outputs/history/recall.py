@@ -1,5 +1,6 @@
 """Puts a night together from the runs in the history."""
 
+from array import array
 from collections.abc import Iterator
 from datetime import datetime
 from math import ceil, floor
@@ -44,7 +45,8 @@ def recall(file: History, seconds: float, until: float | None = None) -> Night:
         for trace in file.traces(run, start - LONGEST_TRACE_S, end):
             first_at = max(ceil((start - trace.t) * HZ), 0)
             if values := trace.values[first_at : floor((end - trace.t) * HZ) + 1]:
-                traces.append(Trace(trace.t + first_at / HZ - start, values))
+                packed = array("f", values)  # an eighth of the memory, which a Pi is short of
+                traces.append(Trace(trace.t + first_at / HZ - start, packed))
     stops = [began + run.duration_s - since for run, began in placed[:-1]]
     newest = placed[-1][0]
     night = Night(

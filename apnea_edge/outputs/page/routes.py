@@ -13,7 +13,7 @@ from ...errors import InputError
 from ...settings.schema import CameraSettings, Outline
 from ..clips import folder
 from ..clips.file import ClipFile
-from ..words import STATES
+from ..words import HEADLINES
 from . import nights
 from .handler import JSON, Handler, Site
 from .line import Question, Refusal, Way
@@ -123,7 +123,7 @@ class WholeClip(OneClip):
 
 class ClipIndex(OneClip):
     async def get(self, name: str) -> None:
-        await self.send_json({"clip": _opened(self.path_of(name)).clip, "states": STATES})
+        await self.send_json({"clip": _opened(self.path_of(name)).clip, "states": HEADLINES})
 
 
 class ClipPicture(OneClip):

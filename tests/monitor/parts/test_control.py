@@ -26,7 +26,7 @@ from apnea_edge.monitor.parts import control, history
 from apnea_edge.monitor.pipeline import Pipeline
 from apnea_edge.monitor.service import Service
 from apnea_edge.outputs.control_socket import SOCKET, NoAnswer, NoMonitor, ask
-from apnea_edge.settings.schema import CameraSettings, MqttSettings, Settings
+from apnea_edge.settings.schema import CameraSettings, MqttSettings, PageSettings, Settings
 from apnea_edge.sim import Crib
 
 CRIB = Crib().breathes(12).pauses(23)
@@ -130,7 +130,10 @@ def test_doctor_asks_the_monitor_and_its_bundle_holds_no_secret(tmp_path, monkey
     settings = Settings(
         camera=CameraSettings(source="rtsp://me:a hunter2@cam/user=me&password=hunter2"),
         mqtt=MqttSettings(url="mqtt://me:hunter2@hub", username="hunter2", password="hunter2"),
+        page=PageSettings(password="hunter2"),
     )
+    (tmp_path / "clips").mkdir()
+    (tmp_path / "clips/20260315T030000Z-apnea.clip").write_text("hunter2")
     service = service_on(tmp_path, 11, settings)
     service.fault("settings", "line 3 is wrong")
     service.add_reporter(

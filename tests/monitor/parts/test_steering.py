@@ -129,3 +129,15 @@ def test_missing_servos_and_a_file_cut_short_are_told_of(tmp_path, monkeypatch, 
         rig.wait(4)
     assert "pwm-2chan" in rig.alarms.active["system"].message
     assert "pan_tilt.json cannot be read" in caplog.text
+
+
+def test_a_nudge_turns_on_standby_too_and_stops_at_the_limit(tmp_path):
+    rig = Rig(tmp_path, pan_tilt={"enabled": True, "tilt_limit_deg": 8, "reverse_tilt": True})
+    rig.service.command("standby", "page")
+    turning = Aim(rig.service.settings.pan_tilt, rig.service.pipeline, Angles(), lambda: None)
+    rig.each_step.append(turning.advance)
+    reached = []
+    while turning.nudge(0, 1):
+        rig.wait(1)
+        reached.append(turning.angles.tilt)
+    assert reached == approx([-5, -8]) and not turning.moving

@@ -11,7 +11,7 @@ import pytest
 from apnea_edge.events import Alarm, AlarmName, Arming, Event, Oximetry, RespiratoryEvent, Severity
 from apnea_edge.outputs.mqtt.discovery import announcements
 from apnea_edge.outputs.mqtt.overview import Overview
-from apnea_edge.settings.schema import OximeterSettings, Settings
+from apnea_edge.settings.schema import OximeterSettings, PageSettings, Settings
 from tools.hub import schema
 
 MANUAL = (Path(__file__).parents[3] / "docs/mqtt.md").read_text(encoding="utf-8")
@@ -52,6 +52,21 @@ def test_every_sensor_reads_a_field_of_the_overview_and_expires():
     assert {each["expire_after"] for each in sensors} == {30}
     assert len({each["unique_id"] for each in configs.values()}) == len(configs)
     assert len(announcements(Settings())) == len(configs) - 2
+
+
+@pytest.mark.parametrize(
+    ("page", "link"),
+    [
+        (PageSettings(), None),
+        (PageSettings(password="x"), "http://apnea-edge.local:8080/"),
+        (PageSettings(password="x", address="127.0.0.1", port=81), "http://127.0.0.1:81/"),
+        (PageSettings(password="x", address="::1"), "http://[::1]:8080/"),
+    ],
+)
+def test_the_device_links_to_its_page_if_it_has_one(monkeypatch, page, link):
+    monkeypatch.setattr("socket.gethostname", lambda: "apnea-edge")
+    devices = [json.loads(each.payload)["device"] for each in announcements(Settings(page=page))]
+    assert {each.get("configuration_url") for each in devices} == {link}
 
 
 def test_what_was_not_measured_is_never_shown_as_well():

@@ -17,7 +17,7 @@ from ....errors import InputError
 from ....events import Box
 from ....outputs.control_socket import NoAnswer
 from ....outputs.page.line import Question
-from ....outputs.words import STATES
+from ....outputs.words import HEADLINES
 from ...service import Service
 from ...status import Status
 from .. import outline
@@ -156,7 +156,7 @@ def _in_words(status: dict[str, Any]) -> dict[str, Any]:
     since = status["t"] - WAVE_S
     return status | {
         "waveform": [(round(t, 1), round(y, 2)) for t, y in status["waveform"] if t >= since],
-        "headline": STATES[status["state"]],
+        "headline": HEADLINES[status["state"]],
         "details": status_words.details(status),
     }
 

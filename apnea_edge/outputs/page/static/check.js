@@ -4,6 +4,7 @@ import { $ } from "./dom.js";
 import { command, telling } from "./monitor.js";
 
 const LONGEST_WAIT_S = 60;
+const LINGERS_S = 10; // the state of a baby who has only just been lifted out
 const NOT_BREATHING = ["no_signal", "apnea"];
 const FAILURES = {
   unheard: "Check the sounder’s wiring, and [pins] in the settings. Do not rely on the monitor until you can hear it.",
@@ -37,7 +38,7 @@ export function draw(status) {
   if (waited <= 0) return; // this status is from before
   $("waited").value = waited;
   if (status.arming.state !== "watching") fail(FAILURES.interrupted);
-  else if (status.state === "breathing" || status.last_breath_t > began.t) fail(FAILURES.breathing);
+  else if (status.last_breath_t > began.t || (status.state === "breathing" && waited > LINGERS_S)) fail(FAILURES.breathing);
   else if (raised(["camera"])) fail(FAILURES.blind);
   else if (raised(NOT_BREATHING)) goTo("alarm");
   else if (waited > LONGEST_WAIT_S) fail(FAILURES.silent);

@@ -4,11 +4,11 @@ import { $, confirmed, element, fill, plot, show } from "./dom.js";
 import { command, telling } from "./monitor.js";
 
 const SHOWN_S = 30;
-const FIRST_READINGS = ["Last breath", "Signal", "Oximeter"];
+const FIRST_READINGS = ["Last breath", "Last pause", "Oximeter"];
 const MEANINGS = {
   breathing: "Counting the breaths…",
   moving: "Breaths cannot be counted until the moving stops.",
-  paused: "No breath is seen just now.",
+  paused: "The alarm sounds if this goes on.",
   searching: "An alarm sounds if none is found.",
   blind: "Your baby cannot be seen.",
   absent: "The camera’s alarms rest until your baby is back.",
@@ -30,7 +30,7 @@ export function draw(status, lost) {
   $("summary").textContent = headline + (rate && `, ${rate} a minute`);
   $("state").textContent = headline;
   $("rate").textContent = rate;
-  $("meaning").textContent = rate ? "breaths a minute" : (MEANINGS[status?.state] ?? "");
+  $("meaning").textContent = rate ? "breaths a minute" : alarms.length ? "" : (MEANINGS[status?.state] ?? "");
   plot("wave", status?.waveform ?? [], status?.t - SHOWN_S, status?.t);
 
   if (status) lastAlarm = alarms.length ? `Its last alarm was: ${alarms[0].message}` : "";
@@ -44,8 +44,10 @@ export function draw(status, lost) {
   show("fault", fault);
   $("fault").textContent = fault ? `Needs attention. ${fault.message}` : "";
   const rows = Object.entries(status?.details ?? {});
-  drawRows("readings", rows.filter(([name]) => FIRST_READINGS.includes(name)));
-  drawRows("details", rows.filter(([name]) => !FIRST_READINGS.includes(name)));
+  // While no breathing is found, the signal's row says why.
+  const first = ([name]) => FIRST_READINGS.includes(name) || (name === "Signal" && status.obstacle);
+  drawRows("readings", rows.filter(first));
+  drawRows("details", rows.filter((row) => !first(row)));
 }
 
 function drawAlarms(alarms, urgent) {

@@ -72,6 +72,8 @@ $("view").onpointerup = $("view").onpointercancel = (event) => {
   }
   draw(status);
 };
+// Or Chromium takes a quick stroke for a fling, and swallows the next tap.
+$("view").addEventListener("touchmove", (event) => drawing && event.preventDefault(), { passive: false });
 $("draw").onclick = () => setDrawing(true);
 $("cancel-outline").onclick = () => setDrawing(false);
 $("no-outline").onclick = telling(() => save(null));

@@ -1,0 +1,155 @@
+"""What the page costs the monitor: the delay of `apnea`, the processor, and memory."""
+
+import argparse
+import os
+import socket
+import subprocess
+import tempfile
+import threading
+import time
+from collections.abc import Callable
+from contextlib import ExitStack, suppress
+from multiprocessing import get_context
+from pathlib import Path
+
+from apnea_edge.cli.common.broker import HOST, free_port, local_broker
+from apnea_edge.events import Alarm, Event
+from apnea_edge.monitor.parts.camera import sources
+from apnea_edge.monitor.parts.camera.capture import Playback
+from apnea_edge.monitor.parts.page import process
+from apnea_edge.monitor.wiring import PARTS, build
+from apnea_edge.settings.schema import Settings
+from apnea_edge.settings.toml_file import check
+from apnea_edge.sim import Crib
+from tools.evaluate._table import print_table
+from tools.harness.served import PASSWORD, fetch, login
+
+from .memory import COMMAND, looped_720p, resident_mb
+
+PATHS = ("/now.json", "/picture.jpg", "/checks.json", "/status.json", "/plain.jpg", "/nights.json")
+CLIENTS, STALLED = 50, 20
+CROWD_FROM_S, CROWD_S = 24, 12  # around the alarm
+
+
+def crowd(port: int, at: float) -> None:
+    """Each client has its own address on loopback, and so its own allowance."""
+
+    def ask(number: int) -> None:
+        source = f"127.0.0.{number + 2}"
+        while time.monotonic() < at + CROWD_S:
+            with suppress(OSError):
+                if number >= STALLED:
+                    fetch(port, PATHS[number % len(PATHS)], source=source)
+                    continue
+                head = f"GET /picture.jpg HTTP/1.1\r\nHost: crib\r\nAuthorization: {password}\r\n"
+                with socket.create_connection((HOST, port), 5, (source, 0)) as line:
+                    line.sendall((head if number % 2 else 100 * f"{head}\r\n").encode())
+                    time.sleep(CROWD_S / 2)
+
+    password = login()["Authorization"]
+    time.sleep(max(at - time.monotonic(), 0))
+    for number in range(CLIENTS):
+        threading.Thread(target=ask, args=[number]).start()
+
+
+def sounds_at(trouble: str) -> tuple[float, float]:
+    """Real seconds from the start until `apnea` is raised, and until the sounder plays it."""
+    port, frames = free_port(), list(Crib().breathes(12).pauses(22).frames())
+    page = {"password": "" if trouble == "No page" else PASSWORD, "address": HOST, "port": port}
+    settings = check({"page": page, "pins": {"sounder": 17}}, Settings)
+    raised: list[float] = []
+    sounded: list[float] = []
+    with tempfile.TemporaryDirectory() as folder, ExitStack() as stack:
+        service = build(
+            settings, Path(folder), parts=[p for p in PARTS if p not in (sources, process)]
+        )
+        loop, served = service.loop, process.Page(service) if page["password"] else None
+        Playback(service, frames)
+
+        def hear(event: Event) -> None:
+            if isinstance(event, Alarm) and event.name == "apnea":
+                raised.append(loop.now())
+                threading.Thread(target=await_sounder, daemon=True).start()
+
+        def await_sounder() -> None:
+            while service.report("sounder")["playing"] != "not_breathing":
+                time.sleep(0.002)
+            sounded.append(loop.now())
+
+        service.add_listener(hear)
+        if trouble == "50 clients":
+            clients = get_context("spawn").Process(
+                target=crowd, args=[port, time.monotonic() + CROWD_FROM_S]
+            )
+            clients.start()
+            stack.callback(clients.join)
+        elif trouble == "The page killed" and served:
+            for t in (26, 31):
+                loop.at(t, lambda _: served.process.kill() if served.process else None)
+        loop.start_over()
+        service.run()
+    return raised[0], sounded[0]
+
+
+def delay() -> None:
+    os.environ["GPIOZERO_PIN_FACTORY"] = "mock"
+    troubles = ("No page", "50 clients", "The page killed")
+    rows = ((each, *(f"{t:.3f}" for t in sounds_at(each))) for each in 3 * troubles)
+    print_table(["With", "Raised, s", "Sounding, s"], rows)
+
+
+def cpu_s(tasks: list[Path]) -> float:
+    return sum(int((each / "schedstat").read_text().split()[0]) for each in tasks) / 1e9
+
+
+def share(tasks: Callable[[], list[Path]], seconds: float) -> str:
+    before = cpu_s(tasks())
+    time.sleep(seconds)
+    return f"{(cpu_s(tasks()) - before) / seconds:.2%} of a core"
+
+
+def cost(history: Path | None) -> None:
+    """The real command on 720p H.264, as in the topic `memory`, with the page and clips too."""
+    with tempfile.TemporaryDirectory() as name, local_broker() as broker:
+        folder, port = Path(name), free_port()
+        video = looped_720p(folder, 30)
+        if history:
+            (folder / history.name).write_bytes(history.read_bytes())
+        (settings := folder / "settings.toml").write_text(
+            f'[page]\npassword = "{PASSWORD}"\naddress = "{HOST}"\nport = {port}\n'
+            f'[history]\nalarm_clips = true\n[mqtt]\nurl = "mqtt://{HOST}:{broker}"\n'
+        )
+        options = ["--config", str(settings), "--source", str(video), "--state-dir", name]
+        with subprocess.Popen([*COMMAND, "run", *options], stdout=subprocess.DEVNULL) as monitor:
+            try:
+                time.sleep(10)
+                threads = Path(f"/proc/{monitor.pid}/task")
+                [page] = " ".join(each.read_text() for each in threads.glob("*/children")).split()
+                idle = share(lambda: list(Path(f"/proc/{page}/task").iterdir()), 80)
+                print(f"The page's process, with nobody looking: {idle}")
+                print("Clips:", fetch(port, "/status.json").json()["parts"]["clips"])
+                print_memory("With nobody looking", monitor.pid, page)
+                for night in fetch(port, "/nights.json").json():
+                    assert fetch(port, f"/nights/{night['name']}.html").status == 200
+                print_memory("After every report", monitor.pid, page)
+                crowd(port, time.monotonic())
+                time.sleep(CROWD_S + 1)
+                print_memory("After 50 clients", monitor.pid, page)
+            finally:
+                monitor.terminate()
+
+
+def print_memory(when: str, *processes: int | str) -> None:
+    peaks = [resident_mb(each, "VmHWM") for each in processes]
+    print(f"{when}: at most {peaks[0]:.0f} MB and the page's {peaks[1]:.0f}, so {sum(peaks):.0f}")
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("part", choices=["delay", "cost"])
+    parser.add_argument("--history", type=Path, help="a history.sqlite to make reports from")
+    given = parser.parse_args()
+    if given.part == "delay":
+        delay()
+    else:
+        cost(given.history)
