@@ -1,10 +1,12 @@
 """One frame, for aiming the camera: how it is lit, how sharp it is, and what is seen in it."""
 
+from math import ceil
 from typing import NamedTuple
 
 import cv2
 import numpy as np
 from msgspec import Struct
+from msgspec.structs import replace
 
 from ..events import Box
 from ..signals import Pixels
@@ -15,7 +17,6 @@ FINE, COARSE = 1.0, 3.0  # the two blurs that sharpness is judged between
 FAINTEST_EDGE = 1.5  # grey levels a pixel
 MAX_BLUR_PX = 10
 SHOWN_WIDTH = 640  # at least
-PHONE_WIDTH = 960  # at most
 INFANT, CHEST = (60, 200, 255), (110, 255, 90)  # blue, green, red
 
 
@@ -71,10 +72,13 @@ class Picture(Struct, frozen=True):
         return cv2.imencode(ending, canvas)[1].tobytes()
 
     def plain(self) -> bytes:
-        """With no boxes, as a JPEG that is large enough for a phone."""
-        scale = min(PHONE_WIDTH / max(self.shape), 1)
-        grey = cv2.resize(self._grey(), None, fx=scale, fy=scale, interpolation=cv2.INTER_AREA)
-        return cv2.imencode(".jpg", grey, [cv2.IMWRITE_JPEG_QUALITY, 80])[1].tobytes()
+        """With no boxes, as a JPEG."""
+        return cv2.imencode(".jpg", self._grey(), [cv2.IMWRITE_JPEG_QUALITY, 80])[1].tobytes()
+
+    def shrunk(self, longest_px: int) -> "Picture":
+        scale = 1 / ceil(max(self.shape) / longest_px)
+        small = cv2.resize(self.pixels, None, fx=scale, fy=scale, interpolation=cv2.INTER_AREA)
+        return replace(self, shape=small.shape, data=small.tobytes())
 
     def _grey(self) -> Pixels:
         """In a depth picture, near is bright and unknown is black."""

@@ -20,7 +20,7 @@ from .file import Jpegs, Region, Shot
 MAX_PIXELS = 640 * 480
 MARGIN = 0.15  # of the crib, on each side
 ALIGN = 12  # a multiple of every shrinkage, so that the detail's pixels lie as the whole's do
-SHOT_BYTES = 36_000  # at most, so that 80 s take 29 MB
+SHOT_BYTES = 24_000  # at most, so that 80 s take 19 MB
 BEST, WORST = 100, 20  # JPEG qualities
 INSIDE_S = 0.49 / TICK_HZ  # a time on a tick's very edge could be rounded into the next
 MAX_MERGED = 256  # frames, whose sum still fits 16 bits

@@ -41,7 +41,9 @@ def recall(file: History, seconds: float, until: float | None = None) -> Night:
         start, end = since - began, min(until - began, run.duration_s)
         recorded = list(_events(file, run, start, end))
         recorded += _unfinished_pause(recorded, end)
-        events += (replace(each, t=max(each.t - start, 0)) for each in recorded)
+        for index, each in enumerate(recorded):  # in place, or the night would be held twice
+            recorded[index] = replace(each, t=max(each.t - start, 0))
+        events += recorded
         for trace in file.traces(run, start - LONGEST_TRACE_S, end):
             first_at = max(ceil((start - trace.t) * HZ), 0)
             if values := trace.values[first_at : floor((end - trace.t) * HZ) + 1]:

@@ -12,14 +12,15 @@ import msgspec
 
 from .guard import Guard
 from .handler import Site
-from .line import MAX_ANSWER, SERVING, Line, Start
+from .line import Line
+from .messages import MAX_REPLY, SERVING, Start
 from .routes import application
 from .server import Server
 
 
 async def serve() -> None:
     asyncio.get_running_loop().set_default_executor(ThreadPoolExecutor(1))
-    reader, writer = await asyncio.open_connection(sock=socket.socket(fileno=0), limit=MAX_ANSWER)
+    reader, writer = await asyncio.open_connection(sock=socket.socket(fileno=0), limit=MAX_REPLY)
     if not (first := await reader.readline()):
         return
     start, line = msgspec.json.decode(first, type=Start), Line(reader, writer)

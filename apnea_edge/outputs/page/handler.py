@@ -21,6 +21,7 @@ from .server import STALL_S, Server
 log = logging.getLogger(__name__)
 
 JSON, TEXT = "application/json", "text/plain; charset=utf-8"
+PIECE_BYTES = 32 * 1024  # the most that is held for a client who does not read
 POLICY = (
     "default-src 'self'; img-src 'self' blob:; base-uri 'none'; form-action 'none';"
     " frame-ancestors 'none'"
@@ -75,7 +76,8 @@ class Handler(RequestHandler):
     async def send(self, data: bytes, kind: str = JSON) -> None:
         self.set_header("Content-Type", kind)
         self.set_header("Content-Length", len(data))
-        await self.send_piece(data)
+        for start in range(0, len(data), PIECE_BYTES):
+            await self.send_piece(data[start : start + PIECE_BYTES])
 
     async def send_json(self, value: object) -> None:
         await self.send(msgspec.json.encode(value))

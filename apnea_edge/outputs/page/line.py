@@ -1,40 +1,13 @@
-"""The line between the page's process and the monitor: one line of JSON asks, and one answers."""
+"""The page's end of its line to the monitor, which takes one question at a time."""
 
 import asyncio
 import time
-from typing import Literal
 
 import msgspec
-from msgspec import Raw, Struct
 
-from ...events import Box
-from ...settings.schema import PageSettings
+from .messages import Question, Reply
 
-MAX_QUESTION, MAX_ANSWER = 1024, 8 * 2**20
 PATIENCE_S = 3
-SERVING = b"serving\n"  # the page's first line, unless that is the reason why it cannot
-
-Way = Literal["left", "right", "up", "down"]
-
-
-class Start(Struct):
-    """The monitor's first line. A password must not be on a command line."""
-
-    settings: PageSettings
-    state_dir: bytes
-
-
-class Question(Struct):
-    name: str
-    until: float = 0  # on the monotonic clock, which both processes share; later it is void
-    crib: Box | None = None
-    way: Way | None = None
-
-
-class _Reply(Struct):
-    answer: Raw = Raw(b"null")
-    status: int = 200
-    reason: str = ""
 
 
 class Refusal(Exception):
@@ -45,8 +18,6 @@ class Refusal(Exception):
 
 
 class Line:
-    """The page's end."""
-
     def __init__(self, reader: asyncio.StreamReader, writer: asyncio.StreamWriter) -> None:
         self._reader, self._writer = reader, writer
         self._turn = asyncio.Lock()  # held from a question to its answer, however late
@@ -60,25 +31,26 @@ class Line:
                 self._awaited.set_result(line)
             self._turn.release()
 
-    async def ask(self, question: Question) -> bytes:
+    async def ask(self, question: Question, binary: bool = False) -> bytes:
+        """The answer as JSON, or else the bytes that it stands for."""
         question.until = time.monotonic() + PATIENCE_S
         try:
             async with asyncio.timeout(PATIENCE_S):
                 await self._turn.acquire()
                 self._awaited = asyncio.get_running_loop().create_future()
                 self._writer.write(msgspec.json.encode(question) + b"\n")
-                reply = msgspec.json.decode(await self._awaited, type=_Reply)
+                reply = msgspec.json.decode(await self._awaited, type=Reply)
         except TimeoutError:
             raise Refusal(503, "the monitor does not answer") from None
         if reply.status != 200:
             raise Refusal(reply.status, reply.reason)
-        return bytes(reply.answer)
+        return msgspec.json.decode(reply.answer, type=bytes) if binary else bytes(reply.answer)
 
-    async def shared(self, name: str, for_s: float) -> bytes:
+    async def shared(self, name: str, for_s: float, binary: bool = False) -> bytes:
         """Clients that ask at about the same time get one answer, so fifty cost as much as one."""
         asked_at, task = self._recent.get(name, (0, None))
         if task is None or (task.done() and time.monotonic() - asked_at > for_s):
-            task = asyncio.create_task(self.ask(Question(name)))
+            task = asyncio.create_task(self.ask(Question(name), binary))
             self._recent[name] = time.monotonic(), task
         return await asyncio.shield(task)
 

@@ -15,8 +15,9 @@ from ..clips import folder
 from ..clips.file import ClipFile
 from ..words import HEADLINES
 from . import nights
-from .handler import JSON, Handler, Site
-from .line import Question, Refusal, Way
+from .handler import JSON, PIECE_BYTES, Handler, Site
+from .line import Refusal
+from .messages import Question, Way
 
 STATIC = Path(__file__).parent / "static"
 KINDS = {
@@ -27,7 +28,6 @@ KINDS = {
 }
 JPEG = "image/jpeg"
 REPORT_POLICY = "default-src 'none'; style-src 'unsafe-inline'; frame-ancestors 'self'"
-PIECE_BYTES = 64 * 1024
 REPORT_WAIT_S = 5
 
 
@@ -56,8 +56,7 @@ class Live(Handler):
         self._question, self._fresh_s, self._kind = question, fresh_s, kind
 
     async def get(self) -> None:
-        answer = await self.site.line.shared(self._question, self._fresh_s)
-        data = answer if self._kind == JSON else msgspec.json.decode(answer, type=bytes)
+        data = await self.site.line.shared(self._question, self._fresh_s, self._kind != JSON)
         await self.send(data, self._kind)
 
 

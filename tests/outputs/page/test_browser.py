@@ -9,6 +9,7 @@ import shutil
 import threading
 import time
 from contextlib import contextmanager
+from datetime import datetime
 from functools import partial
 from http.server import HTTPServer, SimpleHTTPRequestHandler
 from pathlib import Path
@@ -181,7 +182,7 @@ def test_the_first_night_check_passes_only_for_a_doll_that_is_heard(browser, tmp
             begin()
             monitor.skip_until(lambda: "no_signal" in monitor.alarms.active, 35)
             until(lambda: monitor.service.report("sounder")["playing"] == "cannot_see")
-            expect(page.get_by_text("The alarm is on")).to_be_visible()
+            expect(page.get_by_role("button", name="Yes, I hear it")).to_be_in_viewport()
             expect(page.locator("#findings")).to_contain_text("check on them first")
             assert "`" not in page.inner_text("#findings")
             look(page, "check")
@@ -197,7 +198,7 @@ def test_any_night_has_its_report_and_an_alarm_has_its_clip(browser, tmp_path):
         earlier.wait(6)
     night = Crib(size=(240, 180)).breathes(14).pauses(60)
     with Served(tmp_path, night.frames(), history={"alarm_clips": True}) as monitor:
-        monitor.wall = time.time()
+        monitor.wall = datetime.now().replace(hour=3).timestamp()
         monitor.skip_to(40)
         until(lambda: len(folder.kept(tmp_path)) == 2)
         until(lambda: monitor.service.report("history")["saved_to_s"] > 34.5)

@@ -16,14 +16,14 @@ from ....diagnostics.picture import Picture
 from ....errors import InputError
 from ....events import Box
 from ....outputs.control_socket import NoAnswer
-from ....outputs.page.line import Question
+from ....outputs.page.messages import Question
 from ....outputs.words import HEADLINES
 from ...service import Service
 from ...status import Status
 from .. import outline
 from ..control import as_json, await_loop
 
-WAVE_S = 30
+WAVE_S, PHONE_PX = 30, 800
 BOX_FRESH_S = 45  # the locator looks every 30 s
 WAYS = {"left": (-1, 0), "right": (1, 0), "up": (0, -1), "down": (0, 1)}
 
@@ -44,9 +44,9 @@ class Answers:
             case "now":
                 return _in_words(_plain(self._on_loop(self._now)))
             case "picture":
-                return self._picture().drawn(".jpg")
+                return self._picture().shrunk(PHONE_PX).drawn(".jpg")
             case "plain_picture":
-                return self._picture().plain()
+                return self._picture().shrunk(PHONE_PX).plain()
             case "checks":
                 return self._checks()
             case "silence" | "standby" | "resume" as command:

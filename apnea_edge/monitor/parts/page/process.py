@@ -16,7 +16,7 @@ import msgspec
 
 from ....errors import InputError
 from ....outputs.control_socket import NoAnswer
-from ....outputs.page.line import MAX_QUESTION, SERVING, Question, Start
+from ....outputs.page.messages import MAX_QUESTION, SERVING, Question, Reply, Start
 from ....settings.addresses import page_address
 from ...service import Service
 from ..control import as_json
@@ -90,26 +90,27 @@ class Page:
                 self._serving = True
                 self._say(None)
                 while not self._closed.is_set() and (line := questions.readline(MAX_QUESTION)):
-                    ours.sendall(self._reply(msgspec.json.decode(line, type=Question)) + b"\n")
+                    reply = self._reply(msgspec.json.decode(line, type=Question))
+                    ours.sendall(as_json(reply) + b"\n")
                 return "its process ended, and is started again"
             finally:
                 self.process.kill()
                 self.process.wait()
 
-    def _reply(self, question: Question) -> bytes:
+    def _reply(self, question: Question) -> Reply:
         time.sleep(max(self._rested_at - time.monotonic(), 0))
         began = time.thread_time()
         try:
-            return as_json({"answer": self._answers.to(question)})
+            return Reply(msgspec.Raw(as_json(self._answers.to(question))))
         except InputError as refusal:
-            return as_json({"status": 409, "reason": str(refusal)})
+            return Reply(status=409, reason=str(refusal))
         except NoAnswer as error:
-            return as_json({"status": 503, "reason": str(error)})
+            return Reply(status=503, reason=str(error))
         except Exception as error:
             if (failure := (question.name, type(error))) not in self._failures:
                 self._failures.add(failure)
                 log.exception("the page's question %r failed", question.name)
-            return as_json({"status": 500, "reason": "the monitor could not answer; see its log"})
+            return Reply(status=500, reason="the monitor could not answer; see its log")
         finally:
             spent_s = time.thread_time() - began
             self._rested_at = time.monotonic() + max(REST_S, REST_TIMES * spent_s)

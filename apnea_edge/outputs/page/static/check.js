@@ -22,6 +22,7 @@ let runId = null;
 function goTo(next) {
   step = next;
   for (const each of $("check").children) each.hidden = each.dataset.step !== next;
+  $("check").scrollIntoView({ block: "end" });
 }
 
 function fail(why) {
