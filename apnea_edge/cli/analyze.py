@@ -1,5 +1,3 @@
-import ctypes
-import platform
 from collections.abc import Iterable, Iterator
 from pathlib import Path
 from typing import Any
@@ -21,10 +19,8 @@ from ..settings import toml_file
 from ..settings.profiles import ProfileName
 from ..settings.schema import Settings
 from ..signals import Frame
-from .common import depth_options, options, report_options, scoring_options
+from .common import depth_options, heap, options, report_options, scoring_options
 from .common.printing import print_json, print_words
-
-M_ARENA_MAX = -8  # from malloc.h
 
 
 @click.command()
@@ -52,8 +48,7 @@ def analyze(
 
     Several files, or a folder of them, are one night. An alarm's clip brings its own settings.
     """
-    if platform.libc_ver()[0] == "glibc":  # or each thread reserves 64 MB, which a 4K file needs
-        ctypes.CDLL(None).mallopt(M_ARENA_MAX, 1)
+    heap.share_between_threads()
     report, edf = given.pop("report"), given.pop("edf")
     extras = scoring_options.ScoringOptions.taken_from(given)
     settings = toml_file.override(Settings(profile=profile), {"camera.crib": given.pop("crib")})

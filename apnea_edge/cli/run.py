@@ -8,7 +8,7 @@ from ..events import Box
 from ..monitor.wiring import build
 from ..settings import toml_file
 from ..settings.schema import Settings
-from .common import options
+from .common import heap, options
 from .common.console import unblocked_console
 from .common.printing import print_json, print_words
 
@@ -35,6 +35,7 @@ def run(
     as_json: bool,
 ) -> None:
     """Watch a crib, sound alarms and publish to the hub. Options override the settings file."""
+    heap.share_between_threads()
     settings = toml_file.load(config) if config else Settings()
     given = {
         "camera.source": source,

@@ -7,8 +7,10 @@ import subprocess
 import tempfile
 import threading
 import time
+from array import array
 from collections.abc import Callable
 from contextlib import ExitStack, suppress
+from mmap import PAGESIZE
 from multiprocessing import get_context
 from pathlib import Path
 
@@ -18,6 +20,7 @@ from apnea_edge.monitor.parts.camera import sources
 from apnea_edge.monitor.parts.camera.capture import Playback
 from apnea_edge.monitor.parts.page import process
 from apnea_edge.monitor.wiring import PARTS, build
+from apnea_edge.outputs.clips.packing import Packer
 from apnea_edge.settings.schema import Settings
 from apnea_edge.settings.toml_file import check
 from apnea_edge.sim import Crib
@@ -29,6 +32,7 @@ from .memory import COMMAND, looped_720p, resident_mb
 PATHS = ("/now.json", "/picture.jpg", "/checks.json", "/status.json", "/plain.jpg", "/nights.json")
 CLIENTS, STALLED = 50, 20
 CROWD_FROM_S, CROWD_S = 24, 12  # around the alarm
+OF_A_FILE = 1 << 63 | 1 << 61  # in /proc/PID/pagemap: present, and not the process's own copy
 
 
 def crowd(port: int, at: float) -> None:
@@ -46,6 +50,7 @@ def crowd(port: int, at: float) -> None:
                     line.sendall((head if number % 2 else 100 * f"{head}\r\n").encode())
                     time.sleep(CROWD_S / 2)
 
+    os.setpriority(os.PRIO_PROCESS, 0, max(os.nice(0), 0))  # only the monitor has its priority
     password = login()["Authorization"]
     time.sleep(max(at - time.monotonic(), 0))
     for number in range(CLIENTS):
@@ -139,9 +144,35 @@ def cost(history: Path | None) -> None:
                 monitor.terminate()
 
 
-def print_memory(when: str, *processes: int | str) -> None:
-    peaks = [resident_mb(each, "VmHWM") for each in processes]
-    print(f"{when}: at most {peaks[0]:.0f} MB and the page's {peaks[1]:.0f}, so {sum(peaks):.0f}")
+def file_pages(process: int | str) -> set[tuple[str, int]]:
+    """The pages of libraries that it has in memory, each as its file and its number in that."""
+    found = set()
+    with open(f"/proc/{process}/pagemap", "rb", buffering=0) as pagemap:
+        for line in Path(f"/proc/{process}/maps").read_text().splitlines():
+            span, _, offset, _, inode, *_ = line.split()
+            if inode != "0":
+                first, end = (int(each, 16) // PAGESIZE for each in span.split("-"))
+                entries = array("Q", os.pread(pagemap.fileno(), 8 * (end - first), 8 * first))
+                numbered = enumerate(entries, int(offset, 16) // PAGESIZE)
+                found |= {(inode, n) for n, entry in numbered if entry & OF_A_FILE == OF_A_FILE}
+    return found
+
+
+def print_memory(when: str, monitor: int, page: str) -> None:
+    """The two peaks need not come together, so their sum is an upper bound."""
+    ours, its = resident_mb(monitor, "VmHWM"), resident_mb(page, "VmHWM")
+    both = len(file_pages(monitor) & file_pages(page)) * PAGESIZE / 2**20
+    total = f"{ours + its - both:.0f} MB in all"
+    print(f"{when}: the monitor {ours:.0f}, the page {its:.0f}, {both:.0f} in both; {total}")
+
+
+def packing() -> None:
+    """What clips cost all night, on a thread of their own."""
+    frames, packer = list(Crib(size=(1280, 720), fps=24).breathes(4).frames()), Packer()
+    began = time.process_time()
+    for frame in frames:
+        packer.add(frame, None)
+    print(f"Packing 720p for clips: {(time.process_time() - began) / 4:.1%} of a core")
 
 
 def main() -> None:
@@ -153,3 +184,4 @@ def main() -> None:
         delay()
     else:
         cost(given.history)
+        packing()

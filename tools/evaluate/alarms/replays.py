@@ -15,7 +15,7 @@ from tools.harness.clipped import Clipped, lateness_s
 from tools.scenes.nursery import seeds
 from tools.scenes.real_rooms import filmed_room, room
 
-PX = (0.3, 1)
+PX = (0.1, 1)  # down to where false alarms are, since those are what a clip is for
 
 
 def rows(chosen: range) -> Iterator[tuple[object, ...]]:
@@ -36,5 +36,5 @@ def rows(chosen: range) -> Iterator[tuple[object, ...]]:
 
 def main() -> None:
     print_table(
-        ["Seed", "Camera", "px", "Alarm", "Later in the replay, s", "MB"], rows(seeds(16)[0])
+        ["Seed", "Camera", "px", "Alarm", "Later in the replay, s", "MB"], rows(seeds(12)[0])
     )
