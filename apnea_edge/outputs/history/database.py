@@ -140,6 +140,7 @@ def read(state_dir: Path) -> Iterator[History]:
         with _connected(f"{path.as_uri()}?{mode}") as database:
             if _format(database, path) == 0:
                 raise FileNotFoundError
+            database.execute("PRAGMA cache_size = -128")  # KiB; a night is read once, in order
             yield History(database)
     except FileNotFoundError:
         raise InputError(f"{state_dir} holds no history; is --state-dir right?") from None

@@ -11,7 +11,7 @@ from pathlib import Path
 import numpy as np
 
 from tools.evaluate._table import print_table
-from tools.harness.clipped import Clipped, lateness_s
+from tools.harness.clipped import Clipped, lateness_s, replayed
 from tools.scenes.nursery import seeds
 from tools.scenes.real_rooms import filmed_room, room
 
@@ -30,8 +30,12 @@ def rows(chosen: range) -> Iterator[tuple[object, ...]]:
             camera = "{} {}×{}".format(scene.conditions.get("codec", "bare"), *crib.size)
             for name in sorted(kept.keys() - {"long_pause"}):
                 late_s, size_mb = lateness_s(kept[name]), kept[name].stat().st_size / 1e6
-                late = "not raised" if late_s is None else f"{late_s:+.1f}"
+                late = _instead(kept[name]) if late_s is None else f"{late_s:+.1f}"
                 yield seed, camera, f"{crib.motion_px:.2f}", name, late, f"{size_mb:.0f}"
+
+
+def _instead(clip: Path) -> str:
+    return f"not raised; it raises {', '.join(replayed(clip).alarms()) or 'nothing'}"
 
 
 def main() -> None:
