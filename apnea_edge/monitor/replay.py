@@ -40,7 +40,7 @@ class Replay:
 
     def _outline(self, crib: Box | None) -> None:
         before = self.pipeline.crib
-        if crib and before and crib[2:] == before[2:]:  # at most, the servos have turned it
+        if self._clip.pan_tilt and crib and before and crib[2:] == before[2:]:  # the servos turned
             self.pipeline.move_crib(crib)
         elif crib != before:
             self.pipeline.redraw_crib(crib)

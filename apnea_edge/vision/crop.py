@@ -28,6 +28,12 @@ class Crop:
             self._corner = np.clip(middle - size / 2, 0, self._frame - size).astype(int)
             self.shape = tuple(size.tolist())
 
+    @property
+    def region(self) -> tuple[int, int, int, int]:
+        """Its left, top, width and height, in pixels of the frame."""
+        (top, left), (height, width) = self._corner.tolist(), self.shape
+        return left, top, width, height
+
     def cut(self, pixels: Pixels) -> Pixels:
         (top, left), (height, width) = self._corner, self.shape
         return pixels[top : top + height, left : left + width]

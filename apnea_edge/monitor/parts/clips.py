@@ -108,7 +108,7 @@ class Clips:
             self._keep(alarm)
 
     def _pack(self) -> None:
-        packer = Packer()
+        packer = Packer(self._service.settings.pan_tilt.enabled)
         try:
             while True:
                 try:

@@ -33,7 +33,7 @@ class Shot(Struct, frozen=True):
     keyframe: bool
     size: tuple[Side, Side]  # the frame's own width and height, whatever its picture is shrunk to
     crib: Box | None
-    detail: Region | None  # the part of a large frame that has a second, finer picture
+    detail: Region | None  # if the detector worked on only a part, which has a finer picture
 
 
 class Mark(Struct, frozen=True):

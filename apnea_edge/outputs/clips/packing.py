@@ -1,10 +1,11 @@
 """Makes frames small enough that a minute of them fits in memory, and makes them frames again.
 
-Nothing here knows the detector's working size. A frame comes back at its own size, with all the
-detail that 640×480 pixels can hold of the whole of it, and as much again of the crib.
+The part that the detector works on is kept at up to twice the detail of its working picture, which
+is the finest that a tile's shift is read from. A frame comes back at its own size. How much it was
+shrunk shows in its picture's size, so a clip still replays after the detector's sizes have changed.
 """
 
-from itertools import count
+from functools import lru_cache
 
 import av
 import cv2
@@ -13,15 +14,16 @@ import numpy as np
 from ...errors import InputError
 from ...events import Box
 from ...frames.pixels import grey
-from ...frames.sizes import check_size
+from ...frames.sizes import MAX_SIDE, check_size
 from ...signals import TICK_HZ, Frame, Pixels
+from ...vision.crop import Crop
+from ...vision.motion.tiles import bin_for
 from .file import Jpegs, Region, Shot
 
-MAX_PIXELS = 640 * 480
-MARGIN = 0.15  # of the crib, on each side
-ALIGN = 12  # a multiple of every shrinkage, so that the detail's pixels lie as the whole's do
-SHOT_BYTES = 24_000  # at most, so that 80 s take 19 MB
+BYTES_A_SECOND = 240_000  # at most, shared among the shots of that second
+LONGEST_SHOT_S = 0.5  # a longer gap earns the next shot no more bytes
 BEST, WORST = 100, 20  # JPEG qualities
+AROUND = 50  # the quality of the room around a crop, where no motion is measured
 INSIDE_S = 0.49 / TICK_HZ  # a time on a tick's very edge could be rounded into the next
 MAX_MERGED = 256  # frames, whose sum still fits 16 bits
 
@@ -29,7 +31,9 @@ MAX_MERGED = 256  # frames, whose sum still fits 16 bits
 class Packer:
     """The detector adds up the frames of each tick, so their mean loses it nothing."""
 
-    def __init__(self) -> None:
+    def __init__(self, turns: bool = False) -> None:
+        """A camera that `turns` is worked on whole, whatever the crib's outline."""
+        self._turns, self._last_t, self._shot_s = turns, 0.0, 1 / TICK_HZ
         self._shot: Shot | None = None  # being gathered
         self._sums: list[Pixels] = []
         self._merged, self._was_keyframe = 0, False
@@ -40,10 +44,13 @@ class Packer:
         height, width = frame.pixels.shape
         middle = _tick(frame.t) / TICK_HZ
         t = min(max(frame.t, middle - INSIDE_S), middle + INSIDE_S)
-        shot = Shot(t, frame.keyframe, (width, height), crib, _detail(width, height, crib))
-        parts = [_shrunk(frame.pixels)]
-        if shot.detail:
-            parts.append(_shrunk(_cut(frame.pixels, shot.detail)))
+        detail = _detail(frame.pixels.shape, None if self._turns else crib)
+        shot = Shot(t, frame.keyframe, (width, height), crib, detail)
+        if detail:
+            around = _shrunk(frame.pixels, bin_for(frame.pixels.shape))
+            parts = [around, _finest(_cut(frame.pixels, detail))]
+        else:
+            parts = [_finest(frame.pixels)]
         # The detector tells a keyframe from the frames before it, so the two are never merged.
         redrawn, self._was_keyframe = frame.keyframe and not self._was_keyframe, frame.keyframe
         if self._shot and _alike(self._shot, shot) and not redrawn and self._merged < MAX_MERGED:
@@ -59,6 +66,8 @@ class Packer:
         shot, self._shot = self._shot, None
         if shot is None:
             return None
+        self._shot_s += (min(shot.t - self._last_t, LONGEST_SHOT_S) - self._shot_s) / 20
+        self._last_t = shot.t
         means = [cv2.convertScaleAbs(each, alpha=1 / self._merged) for each in self._sums]
         # A frozen picture must stay the same to the bit, whatever the quality has come to be.
         if len(means) != len(self._means) or not all(map(np.array_equal, means, self._means)):
@@ -67,10 +76,10 @@ class Packer:
 
     def _encoded(self, pictures: list[Pixels]) -> Jpegs:
         """At the best quality that fits. It changes seldom, as each change stirs the picture."""
+        around = [_jpeg(each, AROUND) for each in pictures[:-1]]
         while True:
-            options = [cv2.IMWRITE_JPEG_QUALITY, self._quality]
-            jpegs = Jpegs(*(cv2.imencode(".jpg", each, options)[1].tobytes() for each in pictures))
-            fullness = sum(map(len, jpegs)) / SHOT_BYTES
+            jpegs = Jpegs(*around, _jpeg(pictures[-1], self._quality))
+            fullness = sum(map(len, jpegs)) / (BYTES_A_SECOND * self._shot_s)
             if fullness <= 1 or self._quality <= WORST:
                 self._quality += fullness < 0.75 and self._quality < BEST
                 return jpegs
@@ -95,20 +104,10 @@ def _tick(t: float) -> int:
     return int(t * TICK_HZ + 0.5)
 
 
-def _shrinkage(width: int, height: int) -> int:
-    return next(n for n in count(1) if width * height <= n * n * MAX_PIXELS)
-
-
-def _detail(width: int, height: int, crib: Box | None) -> Region | None:
-    """The crib and its margin, if they need less shrinking than the whole frame."""
-    if crib is None:
-        return None
-    corner, size, frame = np.array(crib[:2]), np.array(crib[2:]), np.array((width, height))
-    ends = np.clip([corner - MARGIN * size, corner + (1 + MARGIN) * size], 0, 1) * frame / ALIGN
-    start, end = np.floor(ends[0]) * ALIGN, np.minimum(np.ceil(ends[1]) * ALIGN, frame)
-    left, top, across, down = (int(each) for each in (*start, *(end - start)))
-    finer = min(across, down) > 0 and _shrinkage(across, down) < _shrinkage(width, height)
-    return (left, top, across, down) if finer else None
+@lru_cache(1)
+def _detail(shape: tuple[int, ...], crib: Box | None) -> Region | None:
+    crop = Crop(shape, crib)
+    return None if crop.shape == shape else crop.region
 
 
 def _cut(pixels: Pixels, region: Region) -> Pixels:
@@ -116,8 +115,15 @@ def _cut(pixels: Pixels, region: Region) -> Pixels:
     return pixels[top : top + height, left : left + width]
 
 
-def _shrunk(pixels: Pixels) -> Pixels:
-    times = _shrinkage(*pixels.shape[::-1])
+def _jpeg(pixels: Pixels, quality: int) -> bytes:
+    return cv2.imencode(".jpg", pixels, [cv2.IMWRITE_JPEG_QUALITY, quality])[1].tobytes()
+
+
+def _finest(pixels: Pixels) -> Pixels:
+    return _shrunk(pixels, max(bin_for(pixels.shape) // 2, 1))
+
+
+def _shrunk(pixels: Pixels, times: int) -> Pixels:
     if times == 1:
         return pixels
     height, width = (side // times for side in pixels.shape)
@@ -127,13 +133,13 @@ def _shrunk(pixels: Pixels) -> Pixels:
 
 def _enlarged(jpeg: bytes, width: int, height: int) -> Pixels:
     """Each pixel is repeated, so that binning the result gives it back."""
-    times = _shrinkage(width, height)
     decoder = av.CodecContext.create("mjpeg", "r")
-    decoder.options = {"max_pixels": str(2 * MAX_PIXELS)}  # it refuses more before it allocates
+    decoder.options = {"max_pixels": str(MAX_SIDE**2)}  # it refuses more before it allocates
     try:
         [small] = map(grey, decoder.decode(av.Packet(jpeg)))
     except (av.FFmpegError, ValueError):
         raise InputError("a picture in the clip is damaged") from None
+    times = max(width // small.shape[1], 1)
     if small.shape != (height // times, width // times):
         raise InputError("a picture in the clip has the wrong size")
     large = small.repeat(times, axis=0).repeat(times, axis=1)
