@@ -14,7 +14,8 @@ BINS, SHORTEST_BIN_S = 300, 5
 STEPS_S = (5, 10, 15, 30, 60, 120, 300, 600, 900, 1800, 3600, 7200, 10800, 21600, 43200)
 MAX_TICKS = 6
 
-Points = Sequence[tuple[float, float]]
+Point = tuple[float, float]
+Points = Sequence[Point]
 
 
 class Chart:
@@ -83,7 +84,7 @@ def time_ticks(night: Night) -> list[tuple[float, str]]:
 
 
 def binned(
-    night: Night, points: Points, pick: Callable[[list[float]], float] = median
+    night: Night, points: Iterable[Point], pick: Callable[[list[float]], float] = median
 ) -> tuple[Points, float]:
     """Few enough points to draw, and the widest gap between them that is not a break."""
     bin_s = max(night.duration_s / BINS, SHORTEST_BIN_S)

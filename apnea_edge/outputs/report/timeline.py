@@ -1,12 +1,12 @@
 """The whole night at a glance: one row for each kind of thing, on one time axis."""
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from statistics import median
 from xml.etree.ElementTree import Element
 
 from ...events import Movement, Oximetry, Pause, Severity
 from ..night import OBSERVED, Night, end_of
-from .charts import Chart, Points, binned, round_levels, time_ticks
+from .charts import Chart, Point, binned, round_levels, time_ticks
 from .markup import tag
 
 LONG_S = 15
@@ -45,8 +45,8 @@ class _Rows:
         yield self._strip("Movement", "", movement=moving)
         yield self._severity()
         if readings := night.of(Oximetry):
-            spo2 = [(each.t, each.spo2) for each in readings if each.spo2 is not None]
-            pulse = [(each.t, each.pulse_bpm) for each in readings if each.pulse_bpm is not None]
+            spo2 = ((each.t, each.spo2) for each in readings if each.spo2 is not None)
+            pulse = ((each.t, each.pulse_bpm) for each in readings if each.pulse_bpm is not None)
             yield self._curve("Blood oxygen", "lowest SpO2, %", spo2, min, top=100)
             yield self._curve("Pulse", "beats a minute", pulse, median)
 
@@ -54,7 +54,7 @@ class _Rows:
         self,
         title: str,
         unit: str,
-        points: Points,
+        points: Iterable[Point],
         pick: Callable[[list[float]], float],
         top: float | None = None,
     ) -> Element:
