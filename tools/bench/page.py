@@ -132,7 +132,6 @@ def cost(history: Path | None) -> None:
                 [page] = " ".join(each.read_text() for each in threads.glob("*/children")).split()
                 idle = share(lambda: list(Path(f"/proc/{page}/task").iterdir()), 80)
                 print(f"The page's process, with nobody looking: {idle}")
-                print("Clips:", fetch(port, "/status.json").json()["parts"]["clips"])
                 print_memory("With nobody looking", monitor.pid, page)
                 for night in fetch(port, "/nights.json").json():
                     assert fetch(port, f"/nights/{night['name']}.html").status == 200
@@ -140,6 +139,7 @@ def cost(history: Path | None) -> None:
                 crowd(port, time.monotonic())
                 time.sleep(CROWD_S + 1)
                 print_memory("After 50 clients", monitor.pid, page)
+                print("Clips:", fetch(port, "/status.json").json()["parts"]["clips"])
             finally:
                 monitor.terminate()
 

@@ -30,7 +30,7 @@ log = logging.getLogger(__name__)
 
 BEFORE_S, AFTER_S = 60, 2
 HELD_S = 80  # `low_rate` counts a whole minute, and a replay must first find the chest
-HELD_BYTES, WAITING_BYTES = 21e6, 8e6
+HELD_BYTES, WAITING_BYTES = 21e6, 4e6
 MARK_S, PRUNE_S, NOTICE_S = 0.5, 3600, 600
 
 

@@ -3,13 +3,14 @@
 from array import array
 from collections.abc import Iterator
 from datetime import datetime
+from functools import lru_cache
 from math import ceil, floor
 
 from msgspec import UNSET
 from msgspec.structs import replace
 
 from ...errors import InputError
-from ...events import Breath, Event, Pause, State, Summary
+from ...events import Breath, Event, Oximetry, Pause, State, Summary
 from ...settings.profiles import PROFILES
 from ..night import Night
 from ..traces import HZ, Trace
@@ -73,8 +74,16 @@ def _events(file: History, run: Run, start: float, end: float) -> Iterator[Event
     """What stood at the start, and then what happened. A run's summary is not the night's."""
     yield from file.alarms_raised(run, start)
     for event in file.events(run, start - LOOK_BACK_S if start > 0 else -1, end + 0.0005):
+        if isinstance(event, Oximetry):
+            event = replace(event, spo2=_shared(event.spo2), pulse_bpm=_shared(event.pulse_bpm))
         if not isinstance(event, Summary) and (event.t >= start or isinstance(event, State)):
             yield replace(event, run_id=UNSET, seq=UNSET)
+
+
+@lru_cache(512)
+def _shared(reading: float | None) -> float | None:
+    """A night has some 100,000 readings, but few different ones, so equal ones share an object."""
+    return reading
 
 
 def _unfinished_pause(events: list[Event], end: float) -> list[Event]:

@@ -27,6 +27,7 @@ log = logging.getLogger(__name__)
 COMMAND = (sys.executable, "-P", "-m", "apnea_edge.outputs.page")
 REST_S, REST_TIMES = 0.01, 4  # after an answer: at least so long, and so many times its CPU time
 FIRST_WAIT_S, LONGEST_WAIT_S = 1, 60  # before it is started again
+ENDED = "its process ended, and is started again"
 
 
 def attach(service: Service) -> None:
@@ -64,6 +65,8 @@ class Page:
             began = time.monotonic()
             try:
                 problem = self._run()
+            except ConnectionError:  # it ended with a line unread
+                problem = ENDED
             except (OSError, ValueError) as error:
                 problem = f"its process failed ({type(error).__name__}), and is started again"
             self._serving = False
@@ -92,7 +95,7 @@ class Page:
                 while not self._closed.is_set() and (line := questions.readline(MAX_QUESTION)):
                     reply = self._reply(msgspec.json.decode(line, type=Question))
                     ours.sendall(as_json(reply) + b"\n")
-                return "its process ended, and is started again"
+                return ENDED
             finally:
                 self.process.kill()
                 self.process.wait()
