@@ -76,9 +76,10 @@ class Packer:
 
     def _encoded(self, pictures: list[Pixels]) -> Jpegs:
         """At the best quality that fits. It changes seldom, as each change stirs the picture."""
-        around = [_jpeg(each, AROUND) for each in pictures[:-1]]
+        around = _jpeg(pictures[0], AROUND) if len(pictures) > 1 else None
         while True:
-            jpegs = Jpegs(*around, _jpeg(pictures[-1], self._quality))
+            finest = _jpeg(pictures[-1], self._quality)
+            jpegs = Jpegs(around, finest) if around else Jpegs(finest)
             fullness = sum(map(len, jpegs)) / (BYTES_A_SECOND * self._shot_s)
             if fullness <= 1 or self._quality <= WORST:
                 self._quality += fullness < 0.75 and self._quality < BEST
