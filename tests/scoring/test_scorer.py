@@ -6,10 +6,13 @@ from pytest import approx
 from apnea_edge.papers.coronel import published_falls
 from apnea_edge.scoring.desaturations import find_desaturations
 from apnea_edge.scoring.indices import band_of
-from apnea_edge.settings.profiles import INFANT
+from apnea_edge.scoring.recorded.events import Readings, score_recording
+from apnea_edge.scoring.scorer import Rule
+from apnea_edge.settings.profiles import ADULT, INFANT
 from apnea_edge.signals import Rhythm, Sample
 from apnea_edge.sleep_stages import Hypnogram, Sleep
 from tests.recorded_nights import Study, scored
+from tools.harness.timeline import Timeline
 
 both_ways = pytest.mark.parametrize("score", [Study.as_file, Study.live])
 
@@ -45,8 +48,24 @@ def test_the_four_point_rule_asks_for_more():
 
 def test_the_published_rule_misses_a_fall_to_two_thirds():
     study = Study().falls(200, 24, 0.3, drop=4).falls(400, 24, 0.65, drop=4)
-    assert scored(study.as_file(published=published_falls)) == [event("hypopnea", 200, 24, 4)]
+    # The paper's event runs from the breath before the fall to the breath after it.
+    assert scored(study.as_file(published=published_falls)) == [event("hypopnea", 198, 28, 4)]
     assert len(scored(study.as_file())) == 2
+
+
+def test_the_published_rule_times_the_segment_and_not_its_lowest_part():
+    study = Study().falls(200, 24, 0.7, drop=4).falls(208, 8, 0.3)
+    ((_, start, seconds, _),) = scored(study.as_file(published=published_falls))
+    assert start < 208 and start + seconds > 216
+
+
+@pytest.mark.parametrize(("spo2", "apneas"), [(np.nan, 0), (97, 1)])
+def test_a_recorder_that_is_unplugged_is_no_apnea(spo2, apneas):
+    study = Study()
+    effort = study.effort
+    effort[2000:3200], study.spo2[200:320] = effort[2000], spo2
+    night = Timeline(score_recording(effort, Readings(study.spo2, study.spo2), ADULT, Rule()))
+    assert (len(scored(night)), night.summary.pauses) == (apneas, apneas)
 
 
 @both_ways

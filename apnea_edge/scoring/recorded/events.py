@@ -16,6 +16,9 @@ from ..scorer import Rule, Scorer, Signals, still_between
 from ..waves import runs
 from .breaths import find_breathing
 
+HELD = 1e-6  # resampling moves a constant by less than this share of it
+UNPLUGGED_S = 5
+
 
 class Readings:
     """Recorded oximetry, one reading a second, in the time of the recording that it goes with."""
@@ -57,7 +60,7 @@ def score_recording(
 
 def measure(effort: Floats, spo2: Floats, profile: Profile) -> tuple[list[Event], Summary, Signals]:
     """The breaths and pauses, their summary, and what a scorer needs."""
-    breaths, observed, rhythm_bpm = find_breathing(effort, profile)
+    breaths, observed, rhythm_bpm = find_breathing(_while_plugged_in(effort, spo2), profile)
     period_s = 60 / (rhythm_bpm or profile.min_rate_bpm)
     events, stills, summary = _breaths_and_pauses(breaths, observed, period_s, profile)
     if not summary.breaths:
@@ -65,6 +68,20 @@ def measure(effort: Floats, spo2: Floats, profile: Profile) -> tuple[list[Event]
     each_second = observed.reshape(-1, TICK_HZ).mean(axis=1) >= 0.5
     signals = Signals(0, np.where(observed, effort, np.nan), spo2, each_second, stills, period_s)
     return events, summary, signals
+
+
+def _while_plugged_in(effort: Floats, spo2: Floats) -> Floats:
+    """An unplugged recorder holds its last effort and loses SpO2. That is a gap, and no apnea."""
+    if np.isnan(spo2).all():
+        return effort
+    seconds = effort.reshape(-1, TICK_HZ)
+    held = np.ptp(seconds, axis=1) <= HELD * np.abs(seconds[:, 0])
+    gaps = [run for run in runs(held & np.isnan(spo2)) if run[1] - run[0] >= UNPLUGGED_S]
+    if gaps:
+        seconds = seconds.copy()
+    for first, stop in gaps:
+        seconds[first:stop] = np.nan
+    return seconds.ravel()
 
 
 def _breaths_and_pauses(

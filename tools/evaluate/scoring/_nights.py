@@ -21,12 +21,12 @@ class Night(NamedTuple):
     reference: list[Interval]  # its apneas and hypopneas, awake or asleep
 
 
-def read_night(name: str) -> Night:
+def read_night(name: str, channel: str = "Effort RIP") -> Night:
     with recordings("nights", f"{name}_events.csv").open() as file:
         rows = [row for row in csv.DictReader(file) if row["type"].endswith("pnea")]
     return Night(
         name,
-        read_recording(recordings("nights", f"{name}.edf"), ADULT, ["Effort RIP"], "SpO2"),
+        read_recording(recordings("nights", f"{name}.edf"), ADULT, [channel], "SpO2"),
         read_hypnogram(recordings("nights", f"{name}_stages.csv"))[0],
         [(float(row["onset_s"]), float(row["duration_s"])) for row in rows],
     )
