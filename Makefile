@@ -4,7 +4,7 @@ BIN := .venv/bin
 export OPENBLAS_NUM_THREADS := 1
 
 .PHONY: demo test lint bench evaluate clean
-BUILD_INPUTS := pyproject.toml setup.py $(wildcard csrc/* apnea_edge/kernels/*.pyx)
+BUILD_INPUTS := pyproject.toml setup.py $(wildcard csrc/* apnea_edge/kernels/*.pyx apnea_edge/papers/*/*.pyx)
 
 demo: .venv/demo
 	$(BIN)/apnea-edge demo
@@ -26,7 +26,7 @@ evaluate: .venv/dev
 	$(BIN)/python -m tools.evaluate
 
 clean:
-	rm -rf .venv build *.egg-info apnea_edge/kernels/*.so
+	rm -rf .venv build *.egg-info apnea_edge/kernels/*.so apnea_edge/papers/*/*.so
 
 $(BIN)/pip:
 	$(PYTHON) -m venv .venv

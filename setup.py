@@ -11,4 +11,10 @@ core = Extension(
     extra_compile_args=["-O3", "-std=gnu11"],
 )
 
-setup(ext_modules=cythonize([core], build_dir="build"))
+blocks = Extension(
+    "apnea_edge.papers.yang._blocks",
+    sources=["apnea_edge/papers/yang/_blocks.pyx"],
+    extra_compile_args=["-O3", "-fno-trapping-math"],  # or a choice between floats stays a branch
+)
+
+setup(ext_modules=cythonize([core, blocks], build_dir="build"))

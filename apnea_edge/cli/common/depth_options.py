@@ -38,7 +38,7 @@ _CAMERA = (
         metavar="DEGREES",
         help="Depth: 0 looks straight down.  [default: measured]",
     ),
-    click.option("--denoise", is_flag=True, help="Depth: take out flicker first. It is slow."),
+    click.option("--denoise", is_flag=True, help="Depth: take out flicker first."),
 )
 _ANALYSIS = (
     click.option(

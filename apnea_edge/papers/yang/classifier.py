@@ -3,7 +3,6 @@
 The nodes are windows, and the edges join those whose ellipse radii vary alike.
 """
 
-from itertools import product
 from typing import Self
 
 import numpy as np
@@ -11,8 +10,9 @@ import numpy as np
 from ...signals import Floats
 
 WINDOW_S = 10
-SIGMAS = (0.5, 0.7, 1, 1.4, 2, 2.8)  # in standard deviations of the features
-GAMMAS = (0.3, 1, 3)  # over the mean degree, so that they suit any number of windows
+# σ, in standard deviations of the features, and γ, over the mean degree so that it suits any number
+# of windows. They are fixed: wrong labels would choose a wide σ, which joins the two classes.
+PLAIN, ROBUST = (1.4, 0), (0.5, 30)  # from `python -m tools.evaluate depth tuning`
 FLOOR_MM2 = 1e-4
 
 
@@ -24,16 +24,14 @@ class GraphClassifier:
         logs = np.log(variances + FLOOR_MM2)
         self._scale = (logs.std(axis=0) + 1e-3) * sigma  # d_k and σ_c of Eq. 14
         self._nodes = logs / self._scale
-        self._adjacency = np.exp(-self._distances(variances)) - np.eye(len(labels))
-        self._smoothing = gamma / (self._adjacency.sum(axis=1).mean() + 1e-9)
-        laplacian = np.diag(self._adjacency.sum(axis=1)) - self._adjacency
+        adjacency = np.exp(-self._distances(variances)) - np.eye(len(labels))
+        self._smoothing = gamma / (adjacency.sum(axis=1).mean() + 1e-9)
+        laplacian = np.diag(adjacency.sum(axis=1)) - adjacency
         self._system = np.eye(len(labels)) + self._smoothing * laplacian
 
     @classmethod
     def trained(cls, variances: Floats, labels: Floats, robust: bool) -> Self:
-        """With the σ and γ that best predict each label from the others."""
-        choices = product(SIGMAS, GAMMAS if robust else [0])
-        return min((cls(variances, labels, *each) for each in choices), key=cls._held_out_error)
+        return cls(variances, labels, *(ROBUST if robust else PLAIN))
 
     def scores(self, variances: Floats) -> Floats:
         """From −1 to 1 for each window. The sign is the class, and the size is the confidence."""
@@ -52,15 +50,6 @@ class GraphClassifier:
     def _distances(self, variances: Floats) -> Floats:
         points = np.log(variances + FLOOR_MM2) / self._scale
         return np.asarray(((points[:, None] - self._nodes) ** 2).sum(axis=2))
-
-    def _held_out_error(self) -> float:
-        """Each node's own label is taken out of its score, which is linear in the labels."""
-        influence = self._adjacency + 1e-12
-        if self.gamma:
-            influence = influence @ np.linalg.inv(self._system)
-        np.fill_diagonal(influence, 0)
-        guesses = influence @ self._labels / influence.sum(axis=1)
-        return float(((guesses - self._labels) ** 2).mean())
 
 
 def _shares(distances: Floats) -> Floats:

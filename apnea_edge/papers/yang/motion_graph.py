@@ -1,20 +1,35 @@
 """The graph of Yang et al.'s Fig. 3, whose nodes are blocks and whose signal is their motion."""
 
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
-from scipy import sparse
-from scipy.sparse.linalg import spsolve
+from scipy.linalg import solveh_banded
 
 from ...signals import Floats
+from ._blocks import BLOCK
 
-BLOCK = 16  # pixels a side
 SIGMA_PX = 2.5  # blocks whose vectors differ by much more are different objects
 SIGMA_MM = 3  # the same, in depth
 DEPTH_SMOOTHNESS = 0.03
 
-Sparse = Any  # SciPy has no types
+
+class Laplacian(NamedTuple):
+    """No edge is longer than a row of blocks, so the matrix is a narrow band."""
+
+    band: Floats  # the diagonal, and then each one below it
+
+    def solve(self, pull: Floats) -> Floats:
+        band = self.band[: len(pull)]
+        return np.asarray(solveh_banded(band, pull, lower=True, check_finite=False))
+
+    def times(self, vectors: NDArray[Any]) -> Floats:
+        product: Floats = self.band[0, :, None] * vectors
+        for offset in {1, len(self.band) - 1}:
+            edges = self.band[offset, :-offset, None]
+            product[:-offset] += edges * vectors[offset:]
+            product[offset:] += edges * vectors[:-offset]
+        return product
 
 
 class MotionGraph:
@@ -25,7 +40,7 @@ class MotionGraph:
         self._to = np.concatenate([nodes[:, 1:].ravel(), nodes[1:].ravel()])
         self.black = self._places.sum(axis=1) % 2 == 0  # as on a chessboard
 
-    def prior(self, motion: NDArray[np.intp], before: NDArray[np.intp]) -> tuple[Sparse, Floats]:
+    def prior(self, motion: NDArray[np.intp], before: NDArray[np.intp]) -> tuple[Laplacian, Floats]:
         """L_vv and −L_vu·u of Eq. 11. Edges among the predictors (Eq. 5) only add a constant."""
         source = np.clip(np.rint(self._places + motion / BLOCK), 0, np.array(self._shape) - 1)
         earlier = before[np.ravel_multi_index(tuple(source.astype(int).T), self._shape)]
@@ -33,22 +48,19 @@ class MotionGraph:
         in_space = _likeness(motion[self._from] - motion[self._to], SIGMA_PX)
         return self._laplacian(in_space, in_time), in_time[:, None] * earlier
 
-    @staticmethod
-    def smoothest(laplacian: Sparse, pull: Floats) -> Floats:
-        return np.asarray(spsolve(laplacian, pull)).reshape(pull.shape)
-
     def smoothed(self, sums: Floats, shares: Floats) -> Floats:
         """Each block's change of depth, `sums / shares`, under the same prior in space."""
         means = sums / np.maximum(shares, 0.1)
         edges = DEPTH_SMOOTHNESS * _likeness(
             (means[self._from] - means[self._to])[:, None], SIGMA_MM
         )
-        return self.smoothest(self._laplacian(edges, shares + 1e-3), sums)
+        return self._laplacian(edges, shares + 1e-3).solve(sums)
 
-    def _laplacian(self, edges: Floats, loops: Floats) -> Sparse:
-        half = sparse.coo_array((edges, (self._from, self._to)), shape=(len(loops),) * 2)
-        adjacency = half + half.T
-        return (sparse.diags_array(adjacency.sum(axis=1) + loops, dtype=float) - adjacency).tocsc()
+    def _laplacian(self, edges: Floats, loops: Floats) -> Laplacian:
+        band = np.zeros((self._shape[1] + 1, len(loops)))
+        band[0] = loops + sum(np.bincount(end, edges, len(loops)) for end in (self._from, self._to))
+        band[self._to - self._from, self._from] = -edges
+        return Laplacian(band)
 
 
 def _likeness(differences: NDArray[Any], sigma: float) -> Floats:

@@ -1,5 +1,8 @@
 import numpy as np
+import pytest
+from pytest import approx
 
+from apnea_edge.papers.yang._blocks import BLOCK, mismatches
 from apnea_edge.sim.depth_crib import DepthCrib
 from tools.evaluate.vision._depth.denoiser import (
     bilateral,
@@ -43,3 +46,19 @@ def test_a_frozen_stream_stays_frozen_and_a_lasting_hole_is_a_hole():
     clean = graph(frames)
     assert np.array_equal(clean[-1], clean[-3])
     assert clean[3, :8].all() and not clean[-1, :8].any()
+
+
+def test_the_compiled_matching_is_the_variance_of_the_capped_differences():
+    random = np.random.default_rng(0)
+    target, before = (
+        np.float32(random.integers(950, 1050, shape) * (random.random(shape) > 0.1))
+        for shape in ((BLOCK, 2 * BLOCK), (BLOCK + 6, 2 * BLOCK + 6))
+    )
+    shifts = random.integers(-3, 4, (5, 2, 2))
+    costs = mismatches(target, before, shifts, 40)
+    for (trial, block), cost in np.ndenumerate(costs):
+        top, left = 3 + shifts[trial, block] + [0, BLOCK * block]
+        now, then = np.hsplit(target, 2)[block], before[top:, left:][:BLOCK, :BLOCK]
+        assert cost == approx(np.var(np.clip(now - then, -40, 40) * (now * then > 0)), rel=1e-5)
+    with pytest.raises(ValueError, match="beyond the margin"):
+        mismatches(target, before, shifts + 4, 40)

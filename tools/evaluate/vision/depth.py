@@ -1,9 +1,9 @@
-"""The depth figures in docs/accuracy.md. Name the parts to run, or none for all."""
+"""The depth figures in the docs. Name the parts to run, or none for all."""
 
 import argparse
 from importlib import import_module
 
-PARTS = ("sensor", "breaths", "mannequin", "denoiser", "classifiers")
+PARTS = ("sensor", "breaths", "mannequin", "denoiser", "tuning", "classifiers")
 
 
 def main() -> None:

@@ -1,13 +1,14 @@
 """Yang et al.'s Fig. 7: error rates as training labels are flipped. It needs the `train` extra."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Sequence
+from functools import partial
 from itertools import product
+from typing import Any
 
 import numpy as np
-from sklearn.model_selection import KFold
 from sklearn.svm import SVC
 
-from apnea_edge.papers.yang.classifier import FLOOR_MM2, WINDOW_S, GraphClassifier
+from apnea_edge.papers.yang.classifier import FLOOR_MM2, PLAIN, ROBUST, WINDOW_S, GraphClassifier
 from apnea_edge.settings.schema import Settings
 from apnea_edge.signals import Floats
 from apnea_edge.sim.depth_crib import DepthCrib
@@ -15,14 +16,10 @@ from tools.train.papers._yang_windows import measure
 
 from ..._table import print_table
 
-SLEEPERS, WINDOWS_EACH, TESTS, REPEATS = 6, 24, 50, 100
+SLEEPERS, WINDOWS_EACH, TESTS, REPEATS = 6, 24, 50, 300
 FLIPPED = (0, 0.1, 0.2, 0.3, 0.4)
-Choices = list[dict[str, object]]
 
-LINEAR: Choices = [{"kernel": "linear", "C": c} for c in (1, 0.1, 10)]
-RBF: Choices = [
-    {"kernel": "rbf", "C": c, "gamma": g} for c, g in product((1, 10), (0.5, 0.1, 0.02))
-]
+Method = Callable[[Floats, Floats, Floats], Floats]  # known windows, their labels, and new windows
 
 
 def windows(seed: int) -> tuple[Floats, Floats]:
@@ -56,54 +53,45 @@ def windows(seed: int) -> tuple[Floats, Floats]:
     return np.array(variances), np.array(labels)
 
 
-def _svm(choices: Choices, known: Floats, labels: Floats, new: Floats) -> Floats:
-    """With the choice that does best in three folds of the training set."""
-
-    def predict(choice: dict[str, object], x: Floats, y: Floats, at: Floats) -> Floats:
-        return np.asarray(
-            SVC(**choice).fit(x, y).predict(at) if y.std() else np.full(len(at), y[0])
-        )
-
-    def errors(choice: dict[str, object]) -> int:
-        return sum(
-            int((predict(choice, known[fit], labels[fit], known[held]) != labels[held]).sum())
-            for fit, held in KFold(3).split(known)
-        )
-
-    return predict(min(choices, key=errors) if choices[1:] else choices[0], known, labels, new)
+def graph(sigma: float, gamma: float) -> Method:
+    return lambda known, labels, new: GraphClassifier(known, labels, sigma, gamma).scores(new)
 
 
-def verdicts(known: Floats, labels: Floats, new: Floats) -> Iterator[Floats]:
-    for robust in (False, True):
-        yield GraphClassifier.trained(known, labels, robust).scores(new)
+def svm(known: Floats, labels: Floats, new: Floats, **choice: Any) -> Floats:
     known, new = np.log(known + FLOOR_MM2), np.log(new + FLOOR_MM2)  # the same features for all
     known, new = ((each - known.mean(axis=0)) / known.std(axis=0) for each in (known, new))
-    for choices in (LINEAR[:1], RBF[:1], LINEAR, RBF):
-        yield _svm(choices, known, labels, new)
+    return np.asarray(SVC(**choice).fit(known, labels).predict(new))
 
 
-def rows(variances: Floats, labels: Floats, seed: int) -> Iterator[list[object]]:
-    random = np.random.default_rng(seed)
-    for count, share in product((50, 30), FLIPPED):
-        errors = []
-        for _ in range(REPEATS):
-            test, train = np.split(random.permutation(len(labels))[: TESTS + count], [TESTS])
-            taught = labels[train] * np.where(
-                random.permutation(count) < round(share * count), -1, 1
-            )
-            said = verdicts(variances[train], taught, variances[test])
-            errors.append([np.mean(each * labels[test] <= 0) for each in said])
-        doubt = np.std(errors, axis=0).max() / REPEATS**0.5
-        yield [
-            count,
-            f"{share:.0%}",
-            *(f"{100 * e:.1f}" for e in (*np.mean(errors, axis=0), doubt)),
-        ]
+METHODS: dict[str, Method] = {
+    "Plain graph": graph(*PLAIN),
+    "Robust graph": graph(*ROBUST),
+    "Linear SVM": partial(svm, kernel="linear"),  # tuning leaves it as it is
+    "RBF SVM": partial(svm, gamma=0.5),
+    "RBF, tuned": partial(svm, C=10, gamma=0.1),
+    "Robust, σ = 2": graph(2, ROBUST[1]),
+}
+
+
+def errors(
+    methods: Sequence[Method], data: tuple[Floats, Floats], count: int, share: float, repeat: int
+) -> list[float]:
+    """In %, on one random split, with this share of its `count` training labels flipped."""
+    (variances, labels), random = data, np.random.default_rng([count, round(100 * share), repeat])
+    test, train = np.split(random.permutation(len(labels))[: TESTS + count], [TESTS])
+    taught = labels[train] * np.where(random.permutation(count) < round(share * count), -1, 1)
+    said = (method(variances[train], taught, variances[test]) for method in methods)
+    return [100 * float(np.mean(each * labels[test] <= 0)) for each in said]
 
 
 def report(seed: int) -> None:
-    variances, labels = windows(seed)
-    print(f"{len(labels)} windows, {(labels < 0).sum()} abnormal. Errors, in %:\n")
-    svms = ["Linear SVM", "RBF SVM", "Linear, tuned", "RBF, tuned"]
-    header = ["Trained on", "Flipped", "Plain graph", "Robust graph", *svms, "Standard error"]
-    print_table(header, rows(variances, labels, seed))
+    data, methods = windows(seed), list(METHODS.values())
+    print(f"{len(data[1])} windows, {(data[1] < 0).sum()} abnormal. Errors, in %:\n")
+
+    def row(count: int, share: float) -> list[object]:
+        found = np.array([errors(methods, data, count, share, each) for each in range(REPEATS)])
+        doubt = (found - found[:, 1:2])[:, :-1].std(axis=0).max() / REPEATS**0.5
+        return [count, f"{share:.0%}", *(f"{each:.1f}" for each in (*found.mean(axis=0), doubt))]
+
+    header = ["Trained on", "Flipped", *METHODS, "Standard error of a difference"]
+    print_table(header, (row(*each) for each in product((50, 30), FLIPPED)))
