@@ -34,7 +34,7 @@ from .common.printing import print_json, print_words
     type=click.Choice(["tile-shift", "edge-centroid"]),
     default="tile-shift",
     show_default=True,
-    help="edge-centroid is that paper as published, for comparison. It cannot see a pause.",
+    help="edge-centroid is that paper's method, for comparison. It cannot see a pause.",
 )
 @depth_options.options
 @scoring_options.options

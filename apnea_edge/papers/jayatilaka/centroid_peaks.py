@@ -1,34 +1,56 @@
-"""Jayatilaka's breathing signal as published, for comparison. See `docs/how-it-works.md`."""
+"""Jayatilaka's breathing signal, for comparison. `docs/papers.md` lists the departures.
 
-from math import exp, tau
+The peak rule has no test of amplitude, so noise yields breaths. It must drive no alarm.
+"""
+
+from collections.abc import Iterable, Iterator
+from itertools import groupby
+
+import numpy as np
 
 from ...kernels import Axis, EdgeCentroid
-from ...signals import Frame
+from ...signals import Floats, Frame
 
-LOW_PASS_HZ = 1  # the paper names no filter: this one has four equal poles
+Box = tuple[int, int, int, int]  # left, top, right and bottom, in pixels
+Centroid = tuple[float, float, float]  # the time, x and y
+
+STEP_S = 1 / 3  # the paper's step is one frame, in which the edges' flicker outweighs a breath
+CUT_OFF_HZ = {"infant": 0.8, "adult": 0.4}  # the paper names no filter
+FILTER_CYCLES = 3  # of the cut-off, on each side
 NEW_SHARE = 0.8  # Eq. 24
 
 
-class CentroidPeaks:
-    """The peak rule has no test of amplitude, so noise yields breaths. It must drive no alarm."""
+def centroids(frames: Iterable[Frame], box: Box | None) -> Iterator[Centroid]:
+    """Eqs. 2 to 14."""
+    edges = None
+    for t, pixels, _ in frames:
+        edges = edges or EdgeCentroid(pixels.shape)
+        yield t, *edges.locate(pixels, box)
 
-    def __init__(self, shape: tuple[int, ...], box: tuple[int, int, int, int] | None) -> None:
-        self._edges, self._axis, self._box = EdgeCentroid(shape), Axis(), box
-        self._last: tuple[float, float, float] | None = None
-        self._poles = [0.0] * 4
-        self._before = self._signal = 0.0
 
-    def feed(self, frame: Frame) -> float | None:
-        """The time of the frame before, if that was a peak."""
-        x, y = self._edges.locate(frame.pixels, self._box)
-        last, self._last = self._last, (frame.t, x, y)
-        if last is None:
-            return None
-        value, earlier = self._axis.project(x - last[1], y - last[2]), self._poles[-1]
-        share = 1 - exp(-tau * LOW_PASS_HZ * (frame.t - last[0]))
-        for pole in range(4):
-            value = self._poles[pole] = self._poles[pole] + share * (value - self._poles[pole])
-        signal = NEW_SHARE * value + (1 - NEW_SHARE) * earlier
-        peaked = self._before < self._signal >= signal
-        self._before, self._signal = self._signal, signal
-        return last[0] if peaked else None
+def in_steps(places: Iterable[Centroid], step_s: float = STEP_S) -> Floats:
+    """A row for the mean of each step."""
+    steps = groupby(places, lambda place: int(place[0] / step_s + 1e-3))
+    return np.reshape([np.mean(list(step), axis=0) for _, step in steps], (-1, 3))
+
+
+def peak_times(steps: Floats, cut_off_hz: float) -> Floats:
+    """Eqs. 15 to 24, and the peak rule."""
+    if len(steps) < 5:
+        return np.zeros(0)
+    axis, times = Axis(), (steps[1:, 0] + steps[:-1, 0]) / 2
+    speeds = np.array([axis.project(x, y) for x, y in np.diff(steps[:, 1:], axis=0).tolist()])
+    smooth = _low_pass(speeds, cut_off_hz * float(np.median(np.diff(times))))
+    signal = NEW_SHARE * smooth[1:] + (1 - NEW_SHARE) * smooth[:-1]
+    rise, fall = signal[1:-1] - signal[:-2], signal[1:-1] - signal[2:]
+    peaks = np.flatnonzero((rise > 0) & (fall >= 0))
+    between = (rise - fall)[peaks] / (rise + fall)[peaks] / 2  # the top of a parabola
+    return np.asarray(np.interp(peaks + 2 + between, np.arange(len(times)), times))
+
+
+def _low_pass(wave: Floats, cycles_a_step: float) -> Floats:
+    """Steep, since every ripple that passes is a breath. It is centred, so it delays nothing."""
+    reach = round(FILTER_CYCLES / cycles_a_step)
+    taps = np.sinc(min(2 * cycles_a_step, 1) * np.arange(-reach, reach + 1))
+    taps *= np.hamming(len(taps))
+    return np.convolve(np.pad(wave, reach), taps / taps.sum(), mode="valid")

@@ -1,6 +1,7 @@
-"""Wang's segmentation and recognition of motion events (Sections II.B to II.F), as published.
+"""Wang's segmentation and recognition of motion events (Sections II.B to II.F), for the monitor.
 
-The paper counts frames at 15 a second. Here the same times are counted in ticks.
+The paper counts frames at 15 a second. Here the same times are counted in ticks, and the template
+learns until an event is sure. `papers/wang.py` has the method as published.
 """
 
 from typing import NamedTuple

@@ -1,0 +1,1 @@
+"""The papers' own methods, which need no part of the breath detector."""
