@@ -14,8 +14,8 @@ def events(*bursts, breathing=True):
 
     def frame(index):
         t, picture = index / FPS, np.full((100, 100), 50, np.uint8)
-        if breathing and index % 15 == 1:  # the template gains a row a breath
-            picture[: index // 15 + 1, :20][:20] = 200
+        if breathing and index % 2:  # a quarter of the chest at a time, which is too little for an event
+            picture[CHEST][index // 2 % 4 :: 4] = 200
         for start, end, part in bursts:
             picture[part] = 200 if start <= t < end and index % 2 else picture[part]
         return Frame(t, picture)
@@ -31,7 +31,7 @@ def test_an_event_is_matched_against_the_template_from_before_it():
 
 
 def test_a_body_movement_blanks_the_template():
-    _, after = events((30, 31.5, LEG), (32.5, 34, WIDER))
+    _, after = events((30, 31.5, LEG), (32.2, 34, WIDER))
     assert after.score is None
 
 
