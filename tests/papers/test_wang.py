@@ -5,7 +5,7 @@ from pytest import approx
 from apnea_edge.papers.wang import FPS, MotionEvent, Thresholds, motion_events
 from apnea_edge.signals import Frame
 
-CHEST, LEG = np.s_[:20, :20], np.s_[60:80, 60:80]
+CHEST, LEG = np.s_[:20, :20], np.s_[60:80, 60:90]
 WIDER = np.s_[:20, :30]
 
 
@@ -14,7 +14,7 @@ def events(*bursts, breathing=True):
 
     def frame(index):
         t, picture = index / FPS, np.full((100, 100), 50, np.uint8)
-        if breathing and index % 2:  # a quarter of the chest at a time, which is too little for an event
+        if breathing and index % 2:  # a quarter of the chest is too little for an event
             picture[CHEST][index // 2 % 4 :: 4] = 200
         for start, end, part in bursts:
             picture[part] = 200 if start <= t < end and index % 2 else picture[part]
@@ -27,7 +27,7 @@ def test_an_event_is_matched_against_the_template_from_before_it():
     (gasp,) = events((30, 32, WIDER))
     assert gasp == (approx(30, abs=0.1), approx(32, abs=0.1), approx(1 / 3), 0.06)
     (kick,) = events((30, 32, LEG))
-    assert kick.score == np.inf
+    assert kick.score == approx((600 / 700) / (100 / 400))  # a quarter of the chest is active too
 
 
 def test_a_body_movement_blanks_the_template():

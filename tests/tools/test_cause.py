@@ -1,3 +1,5 @@
+from functools import partial
+
 import numpy as np
 import pytest
 from pytest import approx
@@ -9,7 +11,9 @@ from apnea_edge.sim.patient import Patient
 from tools.evaluate.scoring.cause import scores
 from tools.train.papers._akbarian import lab
 from tools.train.papers._akbarian.cases import study
+from tools.train.papers._akbarian.flow import LEAD, clips_of
 from tools.train.papers._akbarian.layers import BODY, FRAMES, POOL, POOLED, parameters, shapes
+from tools.train.papers._akbarian.videos import Label, Video
 
 HEADER = "onset_s,duration_s,type\n"
 
@@ -49,9 +53,19 @@ def test_a_labs_video_becomes_cases(tmp_path):
     (video,) = lab.videos(tmp_path, INFANT)
     (case,) = study(video, tmp_path / "work").cases()
     assert case.label[:3] == (15.5, 21.5, "central")
-    assert case.flow.shape[1:] == (2, *POOLED) and len(case.flow) == 5 * 6 + FRAMES
-    assert abs(case.centres).max() < 0.5
+    (clip,) = clips_of(video, tmp_path / "work")
+    assert clip.flow.shape == (5 * 6 + FRAMES, 2, *POOLED)
+    assert abs(clip.centres()).max() < 0.5
     assert shipped_rule().cause(case.evidence) == "central"
+
+
+@pytest.mark.parametrize("room", [partial(Patient.with_shake, px=0.3), Patient.with_flicker])
+def test_the_flow_shows_an_effort_and_not_the_room(tmp_path, room):
+    patient = Patient(size=(256, 192), motion_px=1, noise=1).rests(2).central(3).obstructed(3)
+    labels = [Label(*apnea) for apnea in room(patient.rests(2)).apneas]
+    clips = clips_of(Video("a", INFANT, labels, patient.frames, ""), tmp_path)
+    still, effort = (clip.flow[LEAD + 2 : -LEAD - 2].std(axis=0).max() for clip in clips)
+    assert effort > 2 * still
 
 
 def test_marks_are_read_as_fractions_of_the_frame(tmp_path):

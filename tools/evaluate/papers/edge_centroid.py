@@ -62,7 +62,7 @@ def verdicts(crib: Crib) -> Iterator[tuple[str, list[bool]]]:
         speckle = grain[random.integers(pixels.size) :][: pixels.size].reshape(pixels.shape)
         for name, light in LIGHTS.items():
             lit = cv2.addWeighted(pixels, light, speckle, 1, 0, dtype=cv2.CV_8U)
-            places[name].append((t, *edges.locate(lit, box)))
+            places[name].append((t, *edges.locate(np.asarray(lit, np.uint8), box)))
     for name, step in product(LIGHTS, STEPS_S):
         peaks = peak_times(in_steps(places[name], STEPS_S[step]), CUT_OFF_HZ["infant"])
         held = (np.sum((cycle.start <= peaks) & (peaks < cycle.end)) for cycle in crib.cycles[1:-1])

@@ -1,7 +1,10 @@
 """How well the cause of an apnea is told: Table 4 of Akbarian et al., redone, and more."""
 
+import argparse
 from collections import Counter
 from collections.abc import Callable, Sequence
+from functools import partial
+from itertools import compress
 from pathlib import Path
 
 import msgspec
@@ -13,8 +16,10 @@ from apnea_edge.signals import TICK_HZ
 from apnea_edge.sim.script import WAVE_HZ
 from tools.train.papers._akbarian import lab
 from tools.train.papers._akbarian.cases import Case, Study, study
+from tools.train.papers._akbarian.flow import Clip, clips_of
 from tools.train.papers._akbarian.nights import replayed_apneas
 from tools.train.papers._akbarian.subjects import SEEDS, subject
+from tools.train.papers._akbarian.videos import Video
 
 from .._table import print_table
 
@@ -31,22 +36,59 @@ def main() -> None:
     parser.add_argument("--noisy", action="store_true", help="7 subjects, with 2.5× the noise")
     chosen = parser.parse_args()
     try:
-        methods = _trained(chosen.work) if chosen.all else {}
-        if chosen.nights:
-            return _nights(methods, chosen.work)
-        if chosen.noisy:
-            studies = [study(subject(seed, "test", NOISIER), chosen.work) for seed in NOISY_SEEDS]
-        else:
-            studies = lab.studies_for("test", chosen)
+        if chosen.all or chosen.papers:
+            _paper_models(chosen)
+        if not chosen.papers:
+            _rules(chosen)
     except InputError as error:
         parser.exit(2, f"{error}\n")
+
+
+def _paper_models(chosen: argparse.Namespace) -> None:
+    from tools.train.papers._akbarian.methods import paper_methods  # only these need torch
+
+    methods = paper_methods(chosen.work)
+    if chosen.nights or chosen.noisy:
+        videos = [video for video, _ in replayed_apneas()] if chosen.nights else _noisy_videos()
+        clips = [clip for video in videos for clip in clips_of(video, chosen.work)]
+    else:
+        clips = lab.clips_for("test", chosen)
+    clips = [clip for clip in clips if clip.label.cause != "mixed"]
+    answers = {name: [*map(method, clips)] for name, method in methods.items()}
+    answers = {name: said for name, said in answers.items() if None not in said}
+    if chosen.nights:
+        rows = ((name, len(said), said.count("central")) for name, said in answers.items())
+        return print_table(("Method", "Obstructive apneas", "Said central"), rows)
+    _table_4(answers, clips)
+    for tag in sorted({tag for clip in clips for tag in clip.label.tags}):
+        kept = [tag in clip.label.tags for clip in clips]
+        truth = [clip.label.cause for clip in compress(clips, kept)]
+        accuracy, *_, f1 = scores(truth, [*compress(answers["3D-CNN"], kept)])
+        print(f"3D-CNN, {tag}: {accuracy:.1%} of {len(truth)}, F1 {f1:.2f}")
+    return print()
+
+
+def _rules(chosen: argparse.Namespace) -> None:
+    methods: dict[str, Method] = {"Shipped, made to choose": partial(_forced, shipped_rule())}
+    if chosen.all and (path := chosen.work / WEIGHTS_FILE).exists():
+        trained = msgspec.json.decode(path.read_bytes(), type=CauseRule)
+        methods["Trained, made to choose"] = partial(_forced, trained)
+    methods["Shipped"] = _shipped
+    if chosen.nights:
+        return _nights(methods, chosen.work)
+    if chosen.noisy:
+        studies = [study(video, chosen.work) for video in _noisy_videos()]
+    else:
+        studies = lab.studies_for("test", chosen)
     cases = [case for each in studies for case in each.cases()]
     binary = [case for case in cases if case.label.cause != "mixed"]
-    _table_4(
-        {"Always obstructive": lambda _: "obstructive", **methods, "Shipped": _shipped}, binary
-    )
+    _table_4({name: [*map(method, binary)] for name, method in methods.items()}, binary)
     _by_kind(cases)
     return _unaided(studies)
+
+
+def _noisy_videos() -> list[Video]:
+    return [subject(seed, "test", NOISIER) for seed in NOISY_SEEDS]
 
 
 def scores(truth: Sequence[Cause], said: Sequence[Cause | None]) -> tuple[float, ...]:
@@ -61,32 +103,23 @@ def _shipped(case: Case) -> Cause:
     return shipped_rule().cause(case.evidence)
 
 
-def _trained(work: Path) -> dict[str, Method]:
-    from tools.train.papers._akbarian.methods import MODELS, paper_methods  # only these need torch
-
-    if not (work / MODELS).exists():
-        raise InputError(f"{work} holds no models: run `python -m tools.train cause` first")
-    rule = msgspec.json.decode((work / WEIGHTS_FILE).read_bytes(), type=CauseRule)
-
-    def forced(case: Case) -> Cause:
-        is_still = case.evidence and rule.chance_of_effort(case.evidence[0]) < 0.5
-        return "central" if is_still else "obstructive"
-
-    return {**paper_methods(work), "CauseRule, made to choose": forced}
+def _forced(rule: CauseRule, case: Case) -> Cause:
+    is_still = case.evidence and rule.chance_of_effort(case.evidence[0]) < 0.5
+    return "central" if is_still else "obstructive"
 
 
-def _table_4(methods: dict[str, Method], cases: list[Case]) -> None:
+def _table_4(answers: dict[str, list[Cause | None]], cases: Sequence[Case | Clip]) -> None:
     truth = [case.label.cause for case in cases]
     print(f"{truth.count('obstructive')} obstructive and {truth.count('central')} central apneas\n")
-    answers = ((name, [*map(method, cases)]) for name, method in methods.items())
+    majority: list[Cause | None] = ["obstructive"] * len(truth)
     print_table(
         ("Method", "Accuracy, %", "Precision, %", "Recall, %", "F1, %"),
         (
             (name, *(f"{100 * score:.1f}" for score in scores(truth, said)))
-            for name, said in answers
-            if None not in said
+            for name, said in {"Always obstructive": majority, **answers}.items()
         ),
     )
+    print()
 
 
 def _by_kind(cases: list[Case]) -> None:
@@ -96,7 +129,6 @@ def _by_kind(cases: list[Case]) -> None:
     for tag in sorted({tag for case in cases for tag in case.label.tags}):
         groups[tag] = [c for c in cases if tag in c.label.tags and c.label.cause != "mixed"]
     groups["chest not in view"] = [c for c in cases if not c.evidence and c.label.cause != "mixed"]
-    print()
     print_table(
         ("Shipped, on", "Apneas", "Right", *(f"Said {answer}" for answer in ANSWERS)),
         (
@@ -143,7 +175,7 @@ def _nights(methods: dict[str, Method], work: Path) -> None:
         halves = belt[None, :: WAVE_HZ // TICK_HZ].repeat(2, axis=0)
         evidence = features_of(halves, *video.labels[0][:2], video.profile)
         on_belts.append(cases[-1]._replace(evidence=evidence))
-    rows = [(name, cases, method) for name, method in {**methods, "Shipped": _shipped}.items()]
+    rows = [(name, cases, method) for name, method in methods.items()]
     for tags in sorted({case.label.tags for case in cases}):
         rows.append((f"Shipped, {tags[0]}", [c for c in cases if c.label.tags == tags], _shipped))
     rows.append(("Shipped, on the belt itself", on_belts, _shipped))

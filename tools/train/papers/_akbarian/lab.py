@@ -12,8 +12,10 @@ from apnea_edge.recordings.polygraphy.table import Table, words
 from apnea_edge.recordings.video import VideoFile
 from apnea_edge.settings.profiles import PROFILES, Profile
 
-from .cases import Label, Study, Video, study
-from .subjects import subjects
+from .cases import Study, study
+from .flow import Clip, clips_of
+from .subjects import MORE_SEEDS, subject, subjects
+from .videos import Label, Video
 
 COLUMNS = ("onset s", "duration s", "type")
 MARKS = ("chest x", "chest y", "abdomen x", "abdomen y")  # optional, as fractions of the frame
@@ -27,13 +29,26 @@ def options(description: str | None) -> argparse.ArgumentParser:
     add("--videos", type=Path, metavar="FOLDER", help="a lab's videos, in place of simulation")
     add("--profile", choices=PROFILES, default="adult", help="of those videos (adult)")
     add("--work", type=Path, default=Path("build/cause"), help="for cache and models (build/cause)")
+    add("--papers", action="store_true", help="only the paper's models, which need no detector")
     return parser
 
 
 def studies_for(split: str, chosen: argparse.Namespace) -> list[Study]:
+    return [study(video, chosen.work) for video in _videos_for(split, chosen)]
+
+
+def clips_for(split: str, chosen: argparse.Namespace) -> list[Clip]:
+    """The obstructive and central apneas."""
+    found = _videos_for(split, chosen)
+    if split == "train" and not chosen.videos:
+        found += [subject(seed, split) for seed in MORE_SEEDS]
+    clips = (clip for video in found for clip in clips_of(video, chosen.work))
+    return [clip for clip in clips if clip.label.cause != "mixed"]
+
+
+def _videos_for(split: str, chosen: argparse.Namespace) -> list[Video]:
     profile = PROFILES[chosen.profile]
-    found = videos(chosen.videos / split, profile) if chosen.videos else subjects(split)
-    return [study(video, chosen.work) for video in found]
+    return videos(chosen.videos / split, profile) if chosen.videos else subjects(split)
 
 
 def videos(folder: Path, profile: Profile) -> list[Video]:

@@ -10,9 +10,9 @@ from apnea_edge.sim.script import WAVE_HZ
 from tools.recordings import recordings
 
 from .belts import night_belt
-from .cases import Label, Video
 from .lab import read_labels
 from .subjects import filmed, in_a_room, marks_of
+from .videos import Label, Video
 
 NIGHTS = (1, 2, 5)
 BEFORE_S, AFTER_S = 40, 5
