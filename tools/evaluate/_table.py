@@ -2,7 +2,7 @@ from collections.abc import Iterable, Sequence
 
 
 def print_table(header: Sequence[str], rows: Iterable[Sequence[object]]) -> None:
-    """As Markdown, a row at a time, ready for `docs/accuracy.md`."""
+    """As Markdown, a row at a time, ready for the docs."""
     for row in (header, ["---"] * len(header)):
         print("|", " | ".join(row), "|")
     for cells in rows:

@@ -29,7 +29,7 @@ from .._table import print_table
 WIDTH, HEIGHT, FPS, SECONDS = 1280, 720, 24, 20
 NOISE = 1.5  # grey levels, whatever the light
 STOMACH = 0.2  # the box's reach, in lengths of the infant
-MOTIONS_PX = (0, 2, 4, 8, 16)
+MOTIONS_PX = (0, 0.5, 1, 2, 4, 8, 16)
 LIGHTS = {"Full light": 1, "A fifth of the light": 0.2}
 STEPS_S = {"steps of 1/3 s": STEP_S, "every frame": 1 / FPS}
 

@@ -82,6 +82,7 @@ def main() -> None:
         "Adaptive": adaptive,
         "Adaptive, as shipped (tuned on these nights)": {"shipped": Rule()},
         "Published": _spacings(published_falls),
+        "Published, as shipped": {"shipped": Rule(published=published_falls)},
         "Published, if the envelope must stay below half for 10 s": _spacings(_staying_low),
     }.items():
         print(f"\n{title}")

@@ -69,7 +69,7 @@ METHODS: dict[str, Method] = {
     "Linear SVM": partial(svm, kernel="linear"),  # tuning leaves it as it is
     "RBF SVM": partial(svm, gamma=0.5),
     "RBF, tuned": partial(svm, C=10, gamma=0.1),
-    "Robust, σ = 2": graph(2, ROBUST[1]),
+    "Plain, at the robust σ": graph(ROBUST[0], 0),
 }
 
 
