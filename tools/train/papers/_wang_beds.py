@@ -1,9 +1,8 @@
 """Simulated adults who gasp, sigh, kick and roll, and how Wang's three classes are scored."""
 
 from collections.abc import Iterable, Sequence
-from typing import Any, NamedTuple
+from typing import Any
 
-import cv2
 import numpy as np
 from numpy.typing import NDArray
 
@@ -16,6 +15,8 @@ from tools.scenes.nursery import spread
 
 CLASSES = ("normal", "apnea", "body")
 KINDS = ("deep_breath", "overbreathing", "body")  # in the same order
+# Their contrast. Under the bold one ordinary breathing stirs PLIM, as in the paper's Fig. 2.
+BLANKETS = {"bold": 3, "soft": 1}
 Truth = list[tuple[float, float, str]]
 
 
@@ -50,21 +51,9 @@ def bed(seed: int, **crib_options: Any) -> tuple[Crib, Truth]:
     return crib, truth
 
 
-class Condition(NamedTuple):
-    contrast: float  # of the blanket: at 3 ordinary breathing stirs PLIM, as in the paper's Fig. 2
-    blur_px: float = 0  # a departure, which lets a lower α clear the noise
-
-    def film(self, seed: int) -> tuple[list[Frame], Truth]:
-        crib, truth = bed(seed, fps=FPS, contrast=self.contrast)
-        return [self._blurred(frame) for frame in crib.frames()], truth
-
-    def _blurred(self, frame: Frame) -> Frame:
-        if not self.blur_px:
-            return frame
-        return frame._replace(pixels=cv2.GaussianBlur(frame.pixels, (5, 5), self.blur_px))
-
-
-CONDITIONS = {"bold": Condition(3), "soft": Condition(1), "soft, blurred": Condition(1, 1)}
+def film(seed: int, blanket: str) -> tuple[list[Frame], Truth]:
+    crib, truth = bed(seed, fps=FPS, contrast=BLANKETS[blanket])
+    return list(crib.frames()), truth
 
 
 def overlaps(start: float, end: float, scene: tuple[float, float, str]) -> bool:

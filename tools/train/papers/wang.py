@@ -1,4 +1,4 @@
-"""Sets Wang's thresholds on training subjects, for each condition that `evaluate wang` scores."""
+"""Sets Wang's thresholds on training subjects, for each blanket that `evaluate wang` scores."""
 
 from functools import partial
 from itertools import product
@@ -9,10 +9,10 @@ from scipy.ndimage import uniform_filter
 from apnea_edge.events import MovementKind
 from apnea_edge.papers.wang import MotionEvent, Thresholds, motion_events
 
-from ._wang_beds import CONDITIONS, Condition, Truth, confusion, mean_diagonal, overlaps
+from ._wang_beds import BLANKETS, Truth, confusion, film, mean_diagonal, overlaps
 
-SEEDS = range(12)
-QUALITIES, CALM_FRAMES = (0.0001, 0.0003, 0.0012, 0.003), (10, 40)
+SEEDS = range(32)
+CONTRASTS, QUALITIES, CALM_FRAMES = (9, 11, 13), (0.0001, 0.0012, 0.002), (4, 6, 10, 40)
 # The thresholds that only name an event need no second pass over the frames.
 BY_SCORE = (1, 2, 3, 5, 7, 10, 30), (0.3, 0.6, 1, 1.5, 2)
 BY_DURATION = (0.001, 0.002, 0.003, 0.005, 0.007, 0.01), (2, 4.6, 9, 12, 14, 16, 18)
@@ -20,13 +20,12 @@ BY_DURATION = (0.001, 0.002, 0.003, 0.005, 0.007, 0.01), (2, 4.6, 9, 12, 14, 16,
 Subject = tuple[list[MotionEvent], Truth]
 
 
-def tuned(condition: Condition) -> tuple[float, Thresholds]:
-    contrasts = (4, 5) if condition.blur_px else (10, 13)
+def tuned(blanket: str) -> tuple[float, Thresholds]:
     subjects: dict[Thresholds, list[Subject]] = {
         Thresholds(contrast, quality, calm_frames=calm): []
-        for contrast, quality, calm in product(contrasts, QUALITIES, CALM_FRAMES)
+        for contrast, quality, calm in product(CONTRASTS, QUALITIES, CALM_FRAMES)
     }
-    for frames, truth in map(condition.film, SEEDS):
+    for frames, truth in (film(seed, blanket) for seed in SEEDS):
         for limits, found in subjects.items():
             found.append((list(motion_events(frames, limits, partial(_true_kind, truth))), truth))
     return max(_named(limits, found) for limits, found in subjects.items())
@@ -58,6 +57,6 @@ def _score(limits: Thresholds, subjects: list[Subject]) -> float:
 
 
 def main() -> None:
-    for name, condition in CONDITIONS.items():
-        score, limits = tuned(condition)
+    for name in BLANKETS:
+        score, limits = tuned(name)
         print(f"{name}: {score:.1%} on the training subjects, with {limits}", flush=True)
