@@ -27,7 +27,7 @@ FEWEST_CASES, FEWEST_SUBJECTS = 6, 3  # of each cause; in all
 
 def main() -> None:
     parser = lab.options(__doc__)
-    parser.add_argument("--steps", type=int, default=1000, help="batches a network; 0 for none")
+    parser.add_argument("--steps", type=int, default=2000, help="batches a network; 0 for none")
     parser.add_argument("--ship", action="store_true", help="put the rule into the package")
     chosen = parser.parse_args()
     if (counts := networks.count_at_paper_size()) != layers.PAPER_COUNTS:

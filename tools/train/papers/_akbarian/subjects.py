@@ -16,7 +16,7 @@ from .videos import Label, Video
 
 SIZE = (256, 192)  # its tiles are 31×23, as the paper's pooled flow is
 SEEDS = {"train": range(1000, 1028), "test": range(5000, 5042)}
-MORE_SEEDS = range(1028, 1056)  # a network needs more training subjects than the rule does
+MORE_SEEDS = range(1028, 1126)  # a network needs more training subjects than the rule does
 APNEAS = 8  # of each subject
 # Obstructive, central, mixed. The test has the paper's four obstructive to one central.
 SHARES = {"train": (0.45, 0.45, 0.1), "test": (0.68, 0.17, 0.15)}
