@@ -64,7 +64,8 @@ def _paper_models(chosen: argparse.Namespace) -> None:
         kept = [tag in clip.label.tags for clip in clips]
         truth = [clip.label.cause for clip in compress(clips, kept)]
         accuracy, *_, f1 = scores(truth, [*compress(answers["3D-CNN"], kept)])
-        print(f"3D-CNN, {tag}: {accuracy:.1%} of {len(truth)}, F1 {f1:.2f}")
+        has_f1 = "central" in truth  # a faint effort is always obstructive
+        print(f"3D-CNN, {tag}: {accuracy:.1%} of {len(truth)}" + f", F1 {f1:.2f}" * has_f1)
     return print()
 
 
