@@ -11,14 +11,21 @@ from gpiozero import Factory, Pin
 
 SYSFS = Path("/sys/class/pwm")
 CHANNELS = {12: 0, 13: 1}  # by GPIO number, under the overlay pwm-2chan
+# How the address ends of the block that reaches those pins: up to the Pi 4, and on the Pi 5.
+# A chip's number says nothing. The first may be a Pi 4's audio jack, or a Pi 5's fan.
+HEADER_BLOCKS = ("20c000.pwm", "98000.pwm")
 
 
 class KernelPwm(Factory):  # type: ignore[misc]
     def __init__(self) -> None:
         super().__init__()
-        chips = sorted(SYSFS.glob("pwmchip*"))
+        chips = [
+            chip
+            for chip in SYSFS.glob("pwmchip*")
+            if (chip / "device").resolve().name.endswith(HEADER_BLOCKS)
+        ]
         if not chips:
-            raise OSError("there is no hardware PWM; config.txt needs the overlay pwm-2chan")
+            raise OSError("the header has no hardware PWM; config.txt needs the overlay pwm-2chan")
         self._chip = chips[0]
 
     def pin(self, name: int) -> "PwmPin":

@@ -12,11 +12,17 @@ from apnea_edge.diagnostics import pin_checks
 from apnea_edge.errors import InputError
 from apnea_edge.settings.schema import PinSettings, Settings
 
+CHIPS = {  # some other chip, and the header's
+    "Pi 3": ("raspberrypi-exp-gpio", "pinctrl-bcm2835"),
+    "Pi 4": ("raspberrypi-exp-gpio", "pinctrl-bcm2711"),
+    "Pi 5": ("gpio-brcmstb@107d508500", "pinctrl-rp1"),
+}
 
-@pytest.fixture
-def lines(tmp_path, monkeypatch):
-    """What is asked of each line of a Pi 3's header."""
-    lines, labels = {}, {"gpiochip0": "raspberrypi-exp-gpio", "gpiochip1": "pinctrl-bcm2835"}
+
+@pytest.fixture(params=CHIPS)
+def lines(tmp_path, monkeypatch, request):
+    """What is asked of each line of the header."""
+    lines, labels = {}, dict(zip(("gpiochip0", "gpiochip1"), CHIPS[request.param], strict=True))
 
     class Config:
         def add_line_settings(self, offsets, settings):

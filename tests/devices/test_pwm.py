@@ -9,15 +9,28 @@ from apnea_edge.errors import InputError
 from apnea_edge.settings.schema import PanTiltSettings, Settings
 
 
+def add_chip(sysfs, number, device):
+    chip = sysfs / f"pwmchip{number}"
+    for channel in ("pwm0", "pwm1"):
+        (chip / channel).mkdir(parents=True)
+        for name in ("period", "duty_cycle", "enable"):
+            (chip / channel / name).write_text("0\n")
+    (sysfs / device).mkdir()
+    (chip / "device").symlink_to(sysfs / device)
+    return chip
+
+
 @pytest.fixture
-def chip(tmp_path, monkeypatch):
+def sysfs(tmp_path, monkeypatch):
     monkeypatch.setattr(pwm, "SYSFS", tmp_path)
     monkeypatch.delenv("GPIOZERO_PIN_FACTORY", raising=False)
-    for channel in ("pwm0", "pwm1"):
-        (tmp_path / "pwmchip0" / channel).mkdir(parents=True)
-        for name in ("period", "duty_cycle", "enable"):
-            (tmp_path / "pwmchip0" / channel / name).write_text("0\n")
-    return tmp_path / "pwmchip0"
+    return tmp_path
+
+
+@pytest.fixture
+def chip(sysfs):
+    """A Pi 3's."""
+    return add_chip(sysfs, 0, "3f20c000.pwm")
 
 
 def both(chip, name):
@@ -62,3 +75,19 @@ def test_a_channel_is_exported_and_a_missing_overlay_is_named(chip):
     chip.rename(chip.with_name("gone"))
     with pytest.raises(InputError, match="pwm-2chan"):
         pin_checks.servos(settings)
+
+
+@pytest.mark.parametrize(
+    ("other", "header"),
+    [("fe20c800.pwm", "fe20c000.pwm"), ("1f0009c000.pwm", "1f00098000.pwm")],
+    ids=["a Pi 4's audio jack", "a Pi 5's fan"],
+)
+def test_a_chip_that_does_not_reach_the_header_is_left_alone(sysfs, other, header):
+    first = add_chip(sysfs, 0, other)
+    with pytest.raises(OSError, match="pwm-2chan"):
+        PanTilt()
+    second = add_chip(sysfs, 1, header)
+    servos = PanTilt()
+    servos.point(Angles(0, 0))
+    assert (both(first, "enable"), both(second, "enable")) == ([0, 0], [1, 1])
+    servos.close()
