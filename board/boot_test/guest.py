@@ -9,18 +9,18 @@ from collections.abc import Callable
 from pathlib import Path
 from typing import IO, TypeVar
 
-CARD_BYTES = 4 << 30  # QEMU wants a power of two
-BOOT_OFFSET = 4 << 20
-THIRD_PARTITION_START = 486  # where the MBR gives it, in sectors
-SENT_BYTES = 256 << 10
+from ..card import Card
+
 BROKER = "10.0.2.100:1883"  # as the guest sees it, inside QEMU's own network
-PATIENCE_S = 1800
+PATIENCE_S = 3600  # for each wait. A boot takes minutes, and far longer on a busy machine.
 FOR_QEMU = (
-    "console=ttyS1 systemd.journald.forward_to_console=1 systemd.mask=serial-getty@ttyS1.service"
+    "systemd.journald.forward_to_console=1 systemd.getty_auto=no"
     # Its watchdog has no timer, and resets the board the moment that it is armed.
     " systemd.watchdog_sec=0"
     # It has no GPU or radio, and cdc_subset would race cdc_ether for its network adapter.
     " modprobe.blacklist=vchiq,hci_uart,cdc_subset"
+    # Its one card starts on the radio's controller, where a Pi 4's driver could claim it.
+    " module_blacklist=sdhci_iproc"
 )
 
 Found = TypeVar("Found")
@@ -35,37 +35,12 @@ def free_port() -> int:
         return int(listener.getsockname()[1])
 
 
-class Card:
-    def __init__(self, image: Path, path: Path) -> None:
-        self.path = path
-        subprocess.run(["zstd", "-dqf", "--sparse", image, "-o", path], check=True)
-        os.truncate(path, CARD_BYTES)
-        self._mcopy = ["mcopy", "-o", "-i", f"{path}@@{BOOT_OFFSET}"]
-
-    def read(self, name: str) -> bytes:
-        return subprocess.check_output([*self._mcopy, f"::{name}", "-"])
-
-    def write(self, name: str, content: bytes) -> None:
-        subprocess.run([*self._mcopy, "-", f"::{name}"], input=content, check=True)
-
-    def lay_in_spare(self, upgrade: Path) -> Path:
-        """QEMU's network would take hours over a whole upgrade. So this puts all but its start
-        in partition b, and gives back the start, as an upgrade for the guest to install."""
-        system = subprocess.check_output(["zstd", "-dc", upgrade])
-        with self.path.open("r+b") as card:
-            card.seek(THIRD_PARTITION_START)
-            card.seek(512 * int.from_bytes(card.read(4), "little"))
-            card.write(bytes(SENT_BYTES) + system[SENT_BYTES:])
-        start = self.path.with_name("start.upgrade")
-        start.write_bytes(subprocess.check_output(["zstd"], input=system[:SENT_BYTES]))
-        return start
-
-
 class Guest:
     def __init__(self, card: Card, folder: Path, broker_port: int) -> None:
         self.card, self._folder, self._broker_port = card, folder, broker_port
         self._port, self._key = free_port(), folder / "key"
         self._qemu: subprocess.Popen[bytes] | None = None
+        self._log_start = 0
         subprocess.run(["ssh-keygen", "-qt", "ed25519", "-N", "", "-f", self._key], check=True)
         self.public_key = (folder / "key.pub").read_text().strip()
 
@@ -84,16 +59,32 @@ class Guest:
         # A counted clock has no jitter, so the kernel would spin for a minute to gather entropy.
         seed = f"systemd.random_seed={b64encode(os.urandom(33)).decode()}"
         line = self.card.read(slot + "cmdline.txt").decode().strip()
+        mini_uart = ["fdtget", str(self._folder / parts["-dtb"]), "serial1", "status"]
+        console = "ttyS1" if subprocess.check_output(mini_uart) == b"okay\n" else "ttyAMA0"
+        serial = ["stdio", "null"] if console == "ttyAMA0" else ["null", "stdio"]
         command += [
-            *("-append", f"{line} {FOR_QEMU} {seed}"),
+            *("-append", f"{line} console={console} {FOR_QEMU} {seed}"),
             *("-drive", f"file={self.card.path},if=sd,format=raw"),
             *("-netdev", network, "-device", "usb-net,netdev=net"),
-            *("-serial", "null", "-serial", "stdio", "-monitor", "none"),
+            *("-serial", serial[0], "-serial", serial[1], "-monitor", "none"),
             # The guest's clock counts instructions, so a busy host cannot make it miss frames.
             *("-icount", "shift=0"),
         ]
         with (self._folder / "console.log").open("ab") as log:
+            self._log_start = log.tell()
             self._qemu = subprocess.Popen(command, stdin=subprocess.DEVNULL, stdout=log)
+
+    def console(self) -> str:
+        """What this boot has printed."""
+        return (self._folder / "console.log").read_bytes()[self._log_start :].decode("latin-1")
+
+    def wait_for_reset(self) -> None:
+        """QEMU ends where a Pi would start again."""
+        assert self._qemu
+        try:
+            self._qemu.wait(PATIENCE_S)
+        except subprocess.TimeoutExpired:
+            raise Failed(f"it never restarted; see {self._folder}/console.log") from None
 
     def cut_power(self) -> None:
         if self._qemu:

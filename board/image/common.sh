@@ -6,6 +6,7 @@ umask 022
 RECIPE=board/image
 PYTHON_VERSION=3.13 # trixie's
 SITE=/opt/apnea-edge/lib/python$PYTHON_VERSION/site-packages
+DEBIAN_KEYRING=/usr/share/keyrings/debian-archive-keyring.gpg
 TOOLS=build/image/tools # a virtual environment with pip and Cython
 
 die() {
@@ -15,7 +16,7 @@ die() {
 
 need() {
     for tool; do
-        command -v "$tool" >/dev/null || die "$tool is missing; see docs/setup.md"
+        command -v "$tool" >/dev/null || die "$tool is missing; see docs/card.md"
     done
 }
 
@@ -24,6 +25,8 @@ enter_arm64() {
     [ "$(id -u)" = 0 ] || die "the image is built as root"
     [ -n "${IN_NAMESPACE:-}" ] || IN_NAMESPACE=1 exec unshare --mount "$0" "$@"
     [ "$(uname -m)" != aarch64 ] || return 0
+    # The Pi 3's. QEMU's default has pointer authentication, which is slow to emulate.
+    export QEMU_CPU=cortex-a53
     binfmt=/proc/sys/fs/binfmt_misc
     [ -e $binfmt/register ] || mount -t binfmt_misc binfmt_misc $binfmt
     [ -e $binfmt/qemu-aarch64 ] || cat /usr/lib/binfmt.d/qemu-aarch64.conf >$binfmt/register
@@ -34,6 +37,8 @@ archive() {
     # shellcheck disable=SC2016
     apt-get indextargets --format '$(REPO_URI)' "Label: $1" | head -n 1
 }
+
+debian_mirror() { echo "${DEBIAN_MIRROR:-$(archive Debian)}"; }
 
 # pip, installing for the Pi.   Usage: pip_for_pi DIR PIP_ARGUMENTS...
 pip_for_pi() {

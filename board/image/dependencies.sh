@@ -1,5 +1,5 @@
 #!/bin/sh
-# Stage 2: puts the pinned Python packages in OUT/dependencies.   Usage: dependencies.sh OUT
+# Puts the pinned Python packages in OUT/dependencies.   Usage: dependencies.sh OUT
 . board/image/common.sh
 enter_arm64 "$@"
 out=$1

@@ -1,5 +1,5 @@
 #!/bin/sh
-# Stage 5: writes NAME.img.zst for a new card, NAME.upgrade for a running one, and NAME.sha256.
+# Writes NAME.img.zst for a new card, NAME.upgrade for a running one, and NAME.sha256.
 # Usage: pack.sh BASE OUT NAME
 . board/image/common.sh
 need genimage mcopy mkdosfs mke2fs zstd
@@ -11,13 +11,14 @@ boot=$out/card/boot
 
 rm -rf "$out/card" "$out/genimage"
 mkdir -p "$boot" "$out/card/data" "$(dirname "$name")"
-for file in bootcode.bin fixup.dat start.elf; do
+for file in bootcode.bin fixup.dat start.elf fixup4.dat start4.elf; do # a Pi 5 has its own
     cp "$root/usr/lib/raspi-firmware/$file" "$boot"
 done
 cp "$root/usr/share/doc/raspi-firmware/copyright" "$boot/firmware-licence.txt"
-echo "$CONFIG_TXT" | cat $RECIPE/config.txt - >"$boot/config.txt"
+extra_config | cat $RECIPE/config.txt - >"$boot/config.txt"
 echo os_prefix=a/ >"$boot/slot.txt"
 "$root/usr/lib/apnea-edge/fill-slot" "$root" a "$boot"
+rm "$boot/a/trial.txt" # there is nothing to return to
 $RECIPE/settings.sh "$root$SITE/apnea_edge/settings.toml" >"$boot/apnea-edge.toml"
 
 genimage --loglevel 0 --config $RECIPE/genimage.cfg --rootpath "$out/card" --inputpath "$out" \

@@ -1,5 +1,5 @@
 #!/bin/sh
-# Stage 4: joins the earlier stages and board/files into OUT/system, and squashes it.
+# Joins the earlier stages and board/files into OUT/system, and squashes it.
 # Usage: system.sh BASE OUT VERSION
 . board/image/common.sh
 need mksquashfs
@@ -19,8 +19,8 @@ add_monitor() {
     rmdir "$root$SITE/bin"
     sed -i '1s|.*|#!/opt/apnea-edge/bin/python|' "$root/opt/apnea-edge/bin/apnea-edge"
     ln -s /opt/apnea-edge/bin/apnea-edge "$root/usr/local/bin"
-    chroot "$root" /opt/apnea-edge/bin/python -B -c \
-        'from apnea_edge.kernels import vector_path; assert vector_path() == "neon"'
+    chroot "$root" /opt/apnea-edge/bin/python -B -c "import $IMPORTS, apnea_edge_prepare.monitor
+from apnea_edge.kernels import vector_path; assert vector_path() == 'neon'"
 }
 
 add_files() {
@@ -52,13 +52,8 @@ link_settings() {
 gather_kernel() {
     slot=$root/usr/lib/apnea-edge/slot
     mv "$root"/boot/vmlinuz-* "$slot/vmlinuz"
-    mv "$root"/boot/initrd.img-* "$slot/initrd.img"
-    find "$root/boot/firmware" -maxdepth 1 -name "$DEVICE_TREES" -exec mv -t "$slot" {} +
-    ls "$slot"/*.dtb >/dev/null
-    if [ -d "$root/boot/firmware/overlays" ]; then
-        mv "$root/boot/firmware/overlays" "$slot"
-        touch "$slot/overlays/README" # or the firmware looks for overlays outside the slot
-    fi
+    cp "$out/initramfs/initrd.img" "$slot"
+    gather_device_trees "$root" "$slot"
 }
 
 # Nothing of the machine that built it, and no secret that two cards would share.

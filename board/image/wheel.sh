@@ -1,5 +1,5 @@
 #!/bin/sh
-# Stage 3: cross-builds the committed code into a wheel, and unpacks it in OUT/monitor.
+# Cross-builds the committed code into a wheel, and unpacks it in OUT/monitor.
 # Usage: wheel.sh OUT
 . board/image/common.sh
 need git aarch64-linux-gnu-gcc
