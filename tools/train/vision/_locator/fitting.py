@@ -136,7 +136,10 @@ def losses(cells: Tensor, parts: Tensor, corners: Tensor) -> Tensor:
     share = parts[:, :1].mean((2, 3), keepdim=True)
     weights = 1 + parts[:, 1:2] * (0.15 / (share + 0.01)).clamp(0.5, 4)
     body = (wrong * weights * torch.tensor([1, 0.3, 0.7])[:, None, None]).sum(1).mean()
-    return torch.stack([belief, 0.7 * box, 8 * body])
+    # The detector asks at whatever sways, so one false spot on the map misleads it too.
+    far = functional.max_pool2d(parts[:, :1], 7, 1, 3) < 0.02
+    spot = maps[:, :1].masked_fill(~far, -30).flatten(1).amax(dim=1)
+    return torch.stack([belief, 0.7 * box, 8 * body + 0.3 * functional.softplus(spot).mean()])
 
 
 def calibrate(network: Network, scenes: Iterator[Scene], batches: int = 80) -> None:

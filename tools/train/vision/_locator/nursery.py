@@ -113,6 +113,44 @@ class Nursery:
         folds = folds if random.random() < 0.75 else folds.T
         return np.asarray(np.exp(random.uniform(0.08, 0.35) * folds[:HEIGHT]))
 
+    def shadows(self, canvas: Image) -> None:
+        """The soft shadows of plants, furniture and slats, or the sunlight between them."""
+        random, shade = self._random, np.zeros((HEIGHT, WIDTH), np.float32)
+        for _ in range(random.integers(1, 6)):
+            if random.random() < 0.5:
+                cover = self.thing(shade.copy(), self.place(), random.uniform(50, 220))
+            else:
+                cover = self._sprig(self.place(), random.uniform(25, 110))
+            shade = np.maximum(shade, cover * random.uniform(0.5, 1))
+        soft = cv2.GaussianBlur(shade, (0, 0), random.uniform(0.6, 4))
+        canvas *= np.exp(random.uniform(0.08, 0.6) * random.choice([-1, -1, -1, 1]) * soft)
+
+    def plant(self, canvas: Image, centre: Floats, size: float) -> None:
+        """Overlapping leaves or petals."""
+        random, level = self._random, self._random.uniform(30, 220)
+        for _ in range(random.integers(2, 7)):
+            cover = self._sprig(random.normal(centre, size / 6), size * random.uniform(0.3, 0.7))
+            self.lay(canvas, self.fabric(level * random.uniform(0.6, 1.3), CLUTTER), cover)
+
+    def _sprig(self, root: Floats, length: float) -> Image:
+        """What a bent stem covers, with a leaf on each side at every step."""
+        random, mask = self._random, np.zeros((HEIGHT, WIDTH), np.uint8)
+        count, slender = int(2 * 8 ** random.random()), random.uniform(0.5, 1.2)
+        leaf, heading, bend = (
+            length * random.uniform(0.1, 0.3),
+            random.uniform(0, 7),
+            random.normal(),
+        )
+        for step in range(count):
+            along = heading + bend * step / count
+            root = root + length / count * rotation(along)[:, 0]
+            for turn in along + random.normal([-0.9, 0.9], 0.15):
+                half = leaf * random.uniform(0.6, 1)
+                middle = (root + half * rotation(turn)[:, 0]).tolist()
+                axes = 2 * half, max(slender * min(length / count, 1.5 * half), 1)
+                cv2.ellipse(mask, (middle, axes, np.degrees(turn)), (255,), -1, cv2.LINE_AA)
+        return np.asarray(mask / np.float32(255))
+
     def room(self) -> Image:
         """Walls, a floor, windows and furniture."""
         random = self._random

@@ -13,6 +13,7 @@ from skimage import data
 
 from apnea_edge.signals import Pixels
 
+WALLPAPERS = "lomiri-wallpapers-16.04", "lomiri-wallpapers-20.04", "ukui-wallpapers"
 # The photos among OpenCV's samples that show nobody.
 OPENCV = """aero1 aero3 aloeL apple baboon blox board box_in_scene building butterfly cards
     chicky_512 ela_original fruits graf1 home leuvenA licenseplate_motion orange pca_test1 plant
@@ -36,7 +37,7 @@ class Pictures(NamedTuple):
 
 
 def load(cache: Path) -> Pictures:
-    files = sorted(_unpacked(cache, "lomiri-wallpapers-16.04").rglob("*.jpg"))
+    files = [file for name in WALLPAPERS for file in sorted(_unpacked(cache, name).rglob("*.jpg"))]
     samples = _unpacked(cache, "opencv-doc") / "usr/share/doc/opencv-doc/examples"
     files += [min(samples.rglob(f"{name}.[jp][pn]g")) for name in OPENCV.split()]
     photos = [np.asarray(cv2.imread(str(file), cv2.IMREAD_GRAYSCALE)) for file in files]

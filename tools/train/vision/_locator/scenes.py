@@ -68,7 +68,9 @@ class Scenes:
     def make(self) -> Scene:
         self._parts[:], self._corners = 0, []
         kinds = self._as_photographed, self._in_a_crib, self._simulated, self._adult, self._empty
-        canvas = kinds[self._random.choice(len(kinds), p=[0.22, 0.35, 0.08, 0.15, 0.2])]()
+        canvas = kinds[self._random.choice(len(kinds), p=[0.22, 0.33, 0.07, 0.16, 0.22])]()
+        if self._chance(0.12):
+            self._nursery.shadows(canvas)
         parts: Image = cv2.resize(self._parts, None, None, 2 / CELL, 2 / CELL, cv2.INTER_AREA)
         corners = np.array([*self._corners, *np.zeros((2, 4))][:2], np.float32)
         return Scene(self._nursery.filmed(canvas, self._chance(0.5)), parts, corners)
@@ -172,8 +174,17 @@ class Scenes:
         """Often with one thing in the middle, as an infant would be."""
         canvas, size = self._nursery.room(), self._random.uniform(50, 170)
         middle = SIZE * self._random.uniform(0.3, 0.7, 2)
+        if self._chance(0.3):  # many photos of infants have one sharp subject on a blur
+            canvas = cv2.GaussianBlur(canvas, (0, 0), self._random.uniform(1.5, 9))
+        elif self._chance(0.15):  # a bare wall
+            canvas = self._nursery.fabric(self._random.uniform(60, 220), (0, 1, 0, 0, 0))
+            canvas = cv2.GaussianBlur(canvas, (0, 0), 5)
+            self._nursery.shadows(canvas)
+            return canvas
         if self._chance(0.4):
             self._nursery.thing(canvas, middle, size)
+        elif self._chance(0.3):
+            self._nursery.plant(canvas, middle, size)
         elif self._chance(0.4):
             self._nursery.heap(canvas, middle, 0.4 * size)
         return self._disturbed(canvas)
