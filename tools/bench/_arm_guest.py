@@ -1,4 +1,4 @@
-"""Runs under emulation. Plays a clip in a loop, and calls umask round each stretch to count."""
+"""Runs under emulation. Reads frames from a pipe, and calls umask round each stretch to count."""
 
 import os
 import sys
@@ -13,13 +13,13 @@ from apnea_edge.kernels import vector_path
 
 if __name__ == "__main__":
     cv2.setNumThreads(1)
-    path, fps, *stretches_s = sys.argv[1:]
-    clip, monitor, index = np.load(path), Monitor(), count()
+    width, height, fps, *stretches_s = map(int, sys.argv[1:])
+    monitor, index = Monitor(), count()
     for seconds in stretches_s:
         os.umask(0o22)
-        for _ in range(int(seconds) * int(fps)):
-            at = next(index)
-            monitor.feed(clip[at % len(clip)], at / int(fps))
+        for _ in range(seconds * fps):
+            pixels = np.frombuffer(sys.stdin.buffer.read(width * height), np.uint8)
+            monitor.feed(pixels.reshape(height, width), next(index) / fps)
     os.umask(0o22)
     summary = monitor.finish()[-1]
     assert isinstance(summary, Summary) and summary.rate_bpm and vector_path() == "neon"

@@ -11,11 +11,12 @@ from apnea_edge.signals import Pixels
 Job = Callable[[Pixels], object]
 
 
-def edge_chains(first: Pixels) -> dict[str, Job]:
-    """OpenCV is handed the paper's thresholds, and so is spared the work of finding them."""
+def edge_chains(first: Pixels, thresholds: tuple[float, float] | None = None) -> dict[str, Job]:
+    """By default OpenCV is handed the paper's thresholds, and spared the work of finding them."""
     kernel = EdgeCentroid(first.shape)
     kernel.locate(first)
-    (low, high), blurred, edges = kernel.thresholds, np.empty_like(first), np.empty_like(first)
+    low, high = thresholds or kernel.thresholds
+    blurred, edges = np.empty_like(first), np.empty_like(first)
 
     def chain(sigma: float, exact_magnitude: bool) -> Job:
         def run(frame: Pixels) -> object:

@@ -8,16 +8,19 @@ import shutil
 import subprocess
 import sys
 import tempfile
+from itertools import islice
 from pathlib import Path
+from subprocess import PIPE
 
 import numpy as np
 
-from ._timing import FPS, frames
+from ._timing import FPS, sleep
 
 HERE = Path(__file__).parent
 PROJECT = HERE.parents[1]
 CARD = PROJECT / "build/image/debian"
-SEARCHING_S, SETTLING_S, STEADY_S = 4, 12, 32  # the last holds four reviews and the locator
+SEARCHING_S, SETTLING_S, STEADY_S = 4, 55, 60  # the last holds several reviews, and two looks
+SIZES = (640, 360), (1280, 720), (1920, 1080)
 
 
 def plugin(folder: Path) -> Path:
@@ -31,13 +34,19 @@ def plugin(folder: Path) -> Path:
 
 def count(folder: Path, size: tuple[int, int]) -> tuple[float, float]:
     """Millions a frame, while searching and once breathing is found."""
-    np.save(clip := folder / "clip.npy", frames(size, seconds=2))
     qemu = ["qemu-aarch64", "-cpu", "cortex-a53", "-L", CARD / "root", "-plugin", plugin(folder)]
-    stretches = map(str, (FPS, 1, SEARCHING_S, SETTLING_S, STEADY_S))
-    guest = [CARD / "root/usr/bin/python3", "-BP", HERE / "_arm_guest.py", clip, *stretches]
+    stretches = 1, SEARCHING_S, SETTLING_S, STEADY_S
+    guest = [CARD / "root/usr/bin/python3", "-BP", HERE / "_arm_guest.py", *size, FPS, *stretches]
     paths = {"PYTHONPATH": f"{folder}:{CARD / 'dependencies'}", "OPENBLAS_NUM_THREADS": "1"}
     paths["PATH"] = str(Path(shutil.which("qemu-aarch64") or "").parent)
-    counts = subprocess.check_output([str(word) for word in (*qemu, *guest)], env=paths).split()
+    command = [str(word) for word in (*qemu, *guest)]
+    with subprocess.Popen(command, stdin=PIPE, stdout=PIPE, env=paths) as run:
+        assert run.stdin
+        for pixels in islice(sleep(size, sum(stretches) + 2), sum(stretches) * FPS):
+            run.stdin.write(pixels.tobytes())
+        counts = run.communicate()[0].split()
+    if run.returncode:
+        sys.exit("the monitor failed under emulation")
     searching, _, steady = np.diff([int(each) for each in counts[-4:]]) / FPS / 1e6
     return searching / SEARCHING_S, steady / STEADY_S
 
@@ -49,6 +58,6 @@ def main() -> None:
     with tempfile.TemporaryDirectory() as name:
         package = shutil.copytree(PROJECT / "apnea_edge", Path(name, "apnea_edge"))
         shutil.copy(kernels[0], package / "kernels")
-        for size in ((1280, 720), (1920, 1080)):
+        for size in SIZES:
             searching, steady = count(Path(name), size)
             print(f"{size[1]}p: {steady:.1f} million a frame ({searching:.1f} while searching)")

@@ -9,8 +9,18 @@ from pathlib import Path
 
 SOURCE = Path(__file__).parents[2] / "csrc/rows_vector.c"
 # Pixels out for each turn of the loop.
-PIXELS = {"plim": 16, "credit": 16, "moments": 64} | dict.fromkeys(
-    ("bin", "scale", "smooth", "blend", "blur_down", "blur_across", "gradient", "suppress", "link"),
+PIXELS = {"plim": 16, "credit": 16, "bin": 32, "moments": 64, "match": 64} | dict.fromkeys(
+    (
+        "fold",
+        "scale",
+        "smooth",
+        "blend",
+        "blur_down",
+        "blur_across",
+        "gradient",
+        "suppress",
+        "link",
+    ),
     8,
 )
 

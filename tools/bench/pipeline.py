@@ -1,25 +1,28 @@
 """The whole default pipeline on a 720p frame, beside OpenCV's edge chain alone."""
 
 import time
-from itertools import count
+from itertools import count, islice
 from statistics import fmean, median
 
 from apnea_edge import Monitor
 from apnea_edge.events import Summary
 
 from . import _rivals
-from ._timing import FPS, frames, microseconds
+from ._timing import FPS, microseconds, sleep
 
-ROUNDS = 32  # of 3 s each, so that the locator and the slow searches have their share
+ROUND_S, STARTING, ROUNDS = 3, 4, 40  # so that the locator and the slow searches have their share
+ORDINARY = 20, 40  # Canny's thresholds
 
 
 def main() -> None:
-    clip, monitor, index = frames((1280, 720)), Monitor(), count()
+    film, monitor, index = sleep((1280, 720), ROUND_S * (STARTING + ROUNDS) + 2), Monitor(), count()
+    clip = list(islice(film, STARTING * ROUND_S * FPS))
     job: dict[str, _rivals.Job] = {"ours": lambda frame: monitor.feed(frame, next(index) / FPS)}
-    searching = fmean(microseconds(job, clip, 1)["ours"] + microseconds(job, clip, 3)["ours"])
-    rivals, ours = _rivals.edge_chains(clip[0]), []
+    searching = fmean(microseconds(job, clip, 1)["ours"])
+    rivals, ours = _rivals.edge_chains(clip[0], ORDINARY), []
     theirs: dict[str, list[float]] = {name: [] for name in rivals}
     for _ in range(ROUNDS):
+        clip = list(islice(film, ROUND_S * FPS))
         elsewhere = time.process_time() - time.thread_time()
         (spent,) = microseconds(job, clip, 1)["ours"]
         elsewhere = time.process_time() - time.thread_time() - elsewhere  # the locator's thread
@@ -30,4 +33,4 @@ def main() -> None:
     print(f"Pipeline: {fmean(ours):.0f} µs a frame at {FPS} frames/s ({searching:.0f} µs at start)")
     print(f"  {chain / fmean(ours):.1f}× cheaper than OpenCV's edge chain, at {chain:.0f} µs")
     assert isinstance(summary, Summary)
-    print(f"  It read {summary.rate_bpm} breaths a minute, of 60.")
+    print(f"  It read {summary.rate_bpm} breaths a minute, of 40.")
