@@ -73,10 +73,14 @@ int32_t ae_axis_project(ae_axis *axis, int32_t vx, int32_t vy);
 
 #define AE_MAX_SUMMED 256 /* samples of 255 that a uint16_t holds */
 
-/* Adds each `bin` × `bin` block (1, 2 or 4) of the frame to one element of `sums`. */
+/* Adds each `bin` × `bin` block (1 or 2) of the frame to one element of `sums`. */
 void ae_bin(const ae_rows *path, ae_frame frame, int bin, uint16_t *sums);
 
-/* Turns sums of `summed` samples into a picture blurred 3×3, and clears them.
+/* Each element of `out`, which is `width` by `height`, becomes the total of 2 × 2 sums. */
+void ae_fold(const ae_rows *path, const uint16_t *sums, ptrdiff_t stride, int width, int height,
+             uint16_t *out);
+
+/* Turns sums of `summed` samples into a picture blurred 3×3, and spoils them.
  * Within 2/16 grey level of exact. The outermost pixels are not valid. */
 void ae_develop(const ae_rows *path, uint16_t *sums, int summed, int width, int height,
                 int16_t *picture);
@@ -107,5 +111,11 @@ enum {
  * (side - 2 * AE_TILE_MARGIN) / AE_TILE tiles each way. `out` holds one plane a field. */
 void ae_tile_shift(const ae_rows *path, const int16_t *before, const int16_t *after,
                    const int16_t *reference, int width, int height, int32_t *out);
+
+/* Each tile's sums times each of two filters, which are planes of the same stride. All start at
+ * the first tile. `side` is 8 or 16, a sum is under 2^14, and a tile's filter is at most 2^12
+ * long, so a result is under 2^31. `out` holds one plane a filter. */
+void ae_tile_match(const ae_rows *path, const uint16_t *sums, const int16_t *const filters[2],
+                   ptrdiff_t stride, int side, int columns, int rows, int32_t *out);
 
 #endif

@@ -44,11 +44,15 @@ struct ae_rows {
     ae_pair (*link)(const int16_t *thin, ptrdiff_t stride, int16_t low, int16_t high,
                     uint8_t *map, int x, int end);
     void (*bin)(const uint8_t *in, ptrdiff_t stride, int bin, uint16_t *sums, int x, int end);
+    void (*fold)(const uint16_t *in, ptrdiff_t stride, uint16_t *out, int x, int end);
     void (*scale)(uint16_t *sums, int shift, uint16_t factor, int x, int end);
     void (*smooth)(const uint16_t *in, ptrdiff_t stride, int16_t *out, int x, int end);
     void (*blend)(const int16_t *picture, int16_t *reference, int shift, int x, int end);
     /* Here x and end count tiles, and out[0] is tile x. */
     void (*moments)(ae_tile_row row, ae_moments *out, int x, int end);
+    /* Both filters' products with the sums, over `height` rows, for each strip of 8 columns. */
+    void (*match)(const uint16_t *sums, const int16_t *const filters[2], ptrdiff_t stride,
+                  int height, ae_pair *out, int x, int end);
 };
 
 extern const ae_rows ae_plain_rows;

@@ -95,6 +95,11 @@ static void bin(const uint8_t *in, ptrdiff_t stride, int bin, uint16_t *sums, in
             for (int dx = 0; dx < bin; dx++) sums[x] += in[dy * stride + x * bin + dx];
 }
 
+static void fold(const uint16_t *in, ptrdiff_t stride, uint16_t *out, int x, int end) {
+    for (; x < end; x++)
+        out[x] = in[2 * x] + in[2 * x + 1] + in[stride + 2 * x] + in[stride + 2 * x + 1];
+}
+
 static void scale(uint16_t *sums, int shift, uint16_t factor, int x, int end) {
     for (; x < end; x++) sums[x] = (uint32_t)(uint16_t)(sums[x] << shift) * factor >> 16;
 }
@@ -141,5 +146,19 @@ static void moments(ae_tile_row row, ae_moments *out, int x, int end) {
     }
 }
 
+static void match(const uint16_t *sums, const int16_t *const filters[2], ptrdiff_t stride,
+                  int height, ae_pair *out, int x, int end) {
+    for (; x < end; x++, out++) {
+        *out = (ae_pair){0, 0};
+        for (int dy = 0; dy < height; dy++)
+            for (int dx = 0; dx < AE_TILE; dx++) {
+                ptrdiff_t at = dy * stride + x * AE_TILE + dx;
+                out->first += sums[at] * filters[0][at];
+                out->second += sums[at] * filters[1][at];
+            }
+    }
+}
+
 const ae_rows ae_plain_rows = {"plain", plim, credit, blur_down, blur_across, gradient, suppress,
-                               link,    bin,  scale,  smooth,    blend,       moments};
+                               link,    bin,  fold,   scale,     smooth,      blend,    moments,
+                               match};

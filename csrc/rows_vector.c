@@ -126,22 +126,27 @@ VECTOR ae_pair link(const int16_t *thin, ptrdiff_t stride, int16_t low, int16_t 
     return (ae_pair){rest.first + total16(count), rest.second + total(columns)};
 }
 
-VECTOR u16v pairs_down(const uint8_t *in, ptrdiff_t stride, int rows) {
-    u16v sum = {0};
-    for (int dy = 0; dy < rows; dy++) sum = add_byte_pairs(sum, (u8v)load(in + dy * stride));
-    return sum;
+VECTOR void bin(const uint8_t *in, ptrdiff_t stride, int bin, uint16_t *sums, int x, int end) {
+    if (bin == 1)
+#pragma GCC unroll 4
+        for (; x + LANES <= end; x += LANES)
+            store(sums + x, (i16v)((u16v)load(sums + x) + (u16v)load_widened(in + x)));
+    else
+#pragma GCC unroll 4
+        for (; x + LANES <= end; x += LANES) {
+            u16v sum = add_byte_pairs((u16v)load(sums + x), (u8v)load(in + 2 * x));
+            store(sums + x, (i16v)add_byte_pairs(sum, (u8v)load(in + 2 * x + stride)));
+        }
+    ae_plain_rows.bin(in, stride, bin, sums, x, end);
 }
 
-VECTOR void bin(const uint8_t *in, ptrdiff_t stride, int bin, uint16_t *sums, int x, int end) {
+VECTOR void fold(const uint16_t *in, ptrdiff_t stride, uint16_t *out, int x, int end) {
     for (; x + LANES <= end; x += LANES) {
-        const uint8_t *at = in + x * bin;
-        u16v block = bin == 4   ? join_pairs(pairs_down(at, stride, 4),
-                                             pairs_down(at + BYTES, stride, 4))
-                     : bin == 2 ? pairs_down(at, stride, 2)
-                                : (u16v)load_widened(at);
-        store(sums + x, (i16v)((u16v)load(sums + x) + block));
+        const uint16_t *left = in + 2 * x, *right = left + LANES;
+        store(out + x, (i16v)join_pairs((u16v)load(left) + (u16v)load(left + stride),
+                                        (u16v)load(right) + (u16v)load(right + stride)));
     }
-    ae_plain_rows.bin(in, stride, bin, sums, x, end);
+    ae_plain_rows.fold(in, stride, out, x, end);
 }
 
 VECTOR void scale(uint16_t *sums, int shift, uint16_t factor, int x, int end) {
@@ -205,6 +210,24 @@ VECTOR void moments(ae_tile_row row, ae_moments *out, int x, int end) {
     ae_plain_rows.moments(row, out, x, end);
 }
 
+VECTOR void match(const uint16_t *sums, const int16_t *const filters[2], ptrdiff_t stride,
+                  int height, ae_pair *out, int x, int end) {
+    enum { STRIPS = LANES / AE_TILE };
+    for (; x + STRIPS <= end; x += STRIPS, out += STRIPS) {
+        i32v first = {0}, second = {0};
+        for (ptrdiff_t top = 0, at = x * AE_TILE; top < height; top += AE_TILE)
+#pragma GCC unroll 8
+            for (int dy = 0; dy < AE_TILE; dy++, at += stride) {
+                first = add_products(first, load(sums + at), load(filters[0] + at));
+                second = add_products(second, load(sums + at), load(filters[1] + at));
+            }
+        for (int strip = 0; strip < STRIPS; strip++)
+            out[strip] = (ae_pair){eight_total(first, strip), eight_total(second, strip)};
+    }
+    ae_plain_rows.match(sums, filters, stride, height, out, x, end);
+}
+
 const ae_rows ae_vector_rows = {PATH_NAME, plim, credit, blur_down, blur_across, gradient, suppress,
-                                link,      bin,  scale,  smooth,    blend,       moments};
+                                link,      bin,  fold,   scale,     smooth,      blend,    moments,
+                                match};
 #endif

@@ -35,8 +35,8 @@ class BreathDetector:
     def can_see(self, sample: Sample) -> bool:
         return SEEN_SIGMAS * sample.noise < self.depth
 
-    def add(self, sample: Sample) -> list[float]:
-        """The times of the breaths that this sample makes sure."""
+    def add(self, sample: Sample) -> list[Swing]:
+        """The breaths that this sample makes sure."""
         longest = min(1.5 * self.period_s, 0.75 * self._profile.longest_breath_s)
         if self._is_stale(sample.t, longest):
             self._rise, self._stroke = [], deque()
@@ -56,8 +56,8 @@ class BreathDetector:
             return self._weigh(_measured(rise, self.period_s))
         return []
 
-    def vouch(self, trend: Trend) -> list[float]:
-        """The times of the breaths that the trend makes sure."""
+    def vouch(self, trend: Trend) -> list[Swing]:
+        """The breaths that the trend makes sure."""
         if trend.period_s < self.period_s / 1.5:  # only the deepest breaths have been timed
             self._periods, self.period_s = deque([trend.period_s] * 3, REMEMBERED), trend.period_s
         return [self._learn(each) for each in self._evidence.vouch(trend.since, trend.breathed_at)]
@@ -77,7 +77,7 @@ class BreathDetector:
         if in_rhythm and _height(self._rise) > max(self.depth / 2, 2 * SEEN_SIGMAS * trough.noise):
             self.breathed_at = max(self.breathed_at, trough.t)
 
-    def _weigh(self, swing: Swing) -> list[float]:
+    def _weigh(self, swing: Swing) -> list[Swing]:
         if swing.peak_at - self._swung_at < 0.6 * self._profile.shortest_breath_s:
             return []
         self._swung_at = swing.peak_at
@@ -85,13 +85,13 @@ class BreathDetector:
         self.breathed_at = max(self.breathed_at, self._evidence.breathed_at)
         return [self._learn(each) for each in sure]
 
-    def _learn(self, swing: Swing) -> float:
+    def _learn(self, swing: Swing) -> Swing:
         self._depths.append(swing.depth)
         if swing.peak_at - self._peak_at < 1.2 * self._profile.longest_breath_s:
             self._periods.append(swing.peak_at - self._peak_at)
         self.depth, self.period_s = median(self._depths), median(self._periods)
         self._peak_at = swing.peak_at
-        return swing.at
+        return swing
 
 
 def _height(rise: list[Sample]) -> float:

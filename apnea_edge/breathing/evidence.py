@@ -16,6 +16,7 @@ MISSED = 2.5  # one breath in twelve leaves no swing
 DEPTH_SPREAD, PERIOD_SPREAD = 0.45, 0.25  # of living breath, as logarithms
 ODD_DEPTH, ODD_PERIOD = 2, 1.5  # the most that a sigh or a hitch is held against it
 LEAK = 0.02  # of the usual depth: other things move a still chest by about this much
+RIPPLE = 4  # standard deviations: noise alone often swings this far
 TAIL = 12  # the noise is known about as well as from twice this many readings
 
 
@@ -26,6 +27,7 @@ class Swing(NamedTuple):
     peak_at: float
     depth: float
     noise: float  # the standard deviation of the effort's error
+    doubtful: bool = False  # by itself it is likelier noise, so it is never reported
 
 
 def log_likelihood_ratio(swing: Swing, depth: float, periods: float) -> float:
@@ -64,6 +66,7 @@ class Evidence:
         self._swung_at = swing.peak_at
         self._sum = max(self._sum - MISSED * max(periods - 1.5, 0), STOPPED)
         # A sure breath vouches only for those in an unbroken run with it.
+        swing = swing._replace(doubtful=ratio < 0 and swing.depth < RIPPLE * swing.noise)
         self._waiting = [*self._waiting, swing] if periods < 2.5 else [swing]
         self._sum += ratio
         if self._sum > self._highest:

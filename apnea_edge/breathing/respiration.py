@@ -127,16 +127,20 @@ class Respiration:
         events: list[Event] = []
         if seen.found:
             self.detector.restart(seen.found)
-            self._rate = Rate(self._profile)
+            self._rate.restart(seen.t)
         # With under two frames a breath, quick breathing passes for slow. It is still breathing.
         self._aliased = 2 * seen.frame_s > self._profile.shortest_breath_s
         samples = () if self._aliased else seen.samples
-        timed = [at for sample in samples for at in self.detector.add(sample)]
-        for at in timed + self.detector.vouch(seen.trend):
+        swings = [swing for sample in samples for swing in self.detector.add(sample)]
+        for swing in swings + self.detector.vouch(seen.trend):
             # A chest just found brings its past, some of which may be known already.
             spacing = 0.6 * self.detector.period_s if seen.found else 0
-            if at > max(self._timed_at + spacing, 0):
-                events += self._time_breath(at)
+            if swing.at <= max(self._timed_at + spacing, 0):
+                continue
+            if not swing.doubtful:
+                events += self._time_breath(swing.at)
+            elif swing.at > self._breath_at + self._period_s / 2:
+                events += self._count_untimed(swing.at)
         events += self._follow_trend(seen.trend)
         if seen.moved_at is not None and seen.moved_at > self._still.since:
             events += self._end_pause(seen.moved_at)
@@ -167,9 +171,12 @@ class Respiration:
         self._trend = trend
         while trend.breathed_at > self._breath_at + UNTIMED_PERIODS * trend.period_s:
             at = max(self._breath_at + trend.period_s, min(trend.since, trend.breathed_at), 0)
-            events += self._breathe(at)
-            self._rate.add(at, None)
+            events += self._count_untimed(at)
         return events
+
+    def _count_untimed(self, at: float) -> list[Event]:
+        self._rate.add(at, None)
+        return self._breathe(at)
 
     def _breathe(self, at: float) -> list[Event]:
         events = self._end_pause(at)

@@ -1,5 +1,14 @@
 """Pixels in; edges, activity and tile shifts out, from the C core. See `_core.pyi`."""
 
-from ._core import TEMPLATE_DELTA, TILE, Axis, EdgeCentroid, Plim, TileShift, vector_path
+from ._core import TEMPLATE_DELTA, TILE, Axis, EdgeCentroid, Plim, TileMatch, TileShift, vector_path
 
-__all__ = ["TEMPLATE_DELTA", "TILE", "Axis", "EdgeCentroid", "Plim", "TileShift", "vector_path"]
+__all__ = [
+    "TEMPLATE_DELTA",
+    "TILE",
+    "Axis",
+    "EdgeCentroid",
+    "Plim",
+    "TileMatch",
+    "TileShift",
+    "vector_path",
+]

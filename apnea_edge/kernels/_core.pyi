@@ -48,7 +48,7 @@ class Axis:
     def project(self, vx: float, vy: float) -> float: ...
 
 class TileShift:
-    """Averages frames into small pictures, and measures how each tile moves between them."""
+    """Makes small pictures of summed frames, and measures how each tile moves between them."""
 
     fields: NDArray[np.int32]  # one plane for each field in kernels.h
 
@@ -65,11 +65,34 @@ class TileShift:
     def steady_picture(self) -> NDArray[np.int16]:
         """The reference, a running mean of the pictures, in 128ths of a grey level."""
 
-    def add(self, pixels: NDArray[np.uint8]) -> bool:
-        """Add a frame to the next picture. False if that is already full."""
+    def take(self, fine: TileMatch) -> None:
+        """Make the next picture of the frames that were summed there, in half the bin."""
 
     def measure(self) -> None:
         """Finish the picture, and fill `fields` with its change from the one before."""
 
     def blend(self, shift: int) -> None:
         """Move the reference toward the latest picture by 2**-shift of the gap."""
+
+class TileMatch:
+    """Sums frames, and multiplies each tile of the sums by two filters."""
+
+    sums: NDArray[np.uint16]
+    summed: int  # the samples in each sum, which are at most 64
+    filters: NDArray[np.int16]  # two planes, for the caller to fill: see kernels.h
+
+    def __init__(
+        self,
+        shape: tuple[int, ...],
+        bin: int,
+        side: int,
+        corner: tuple[int, ...],
+        grid: tuple[int, ...],
+        *,
+        plain: bool = False,
+    ) -> None: ...
+    def add(self, pixels: NDArray[np.uint8]) -> None: ...
+    def match(self) -> NDArray[np.int32]:
+        """One plane of tiles for each filter."""
+
+    def clear(self) -> None: ...

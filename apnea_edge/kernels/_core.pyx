@@ -3,6 +3,7 @@
 
 from libc.stddef cimport ptrdiff_t
 from libc.stdint cimport int16_t, int32_t, uint8_t, uint16_t
+from libc.string cimport memset
 
 import numpy as np
 
@@ -32,10 +33,13 @@ cdef extern from "kernels.h" nogil:
     ae_edges ae_edge_centroid(const ae_rows *, ae_frame, ae_box, int16_t *, uint8_t *)
     int32_t ae_axis_project(ae_axis *, int32_t, int32_t)
     void ae_bin(const ae_rows *, ae_frame, int, uint16_t *)
+    void ae_fold(const ae_rows *, const uint16_t *, ptrdiff_t, int, int, uint16_t *)
     void ae_develop(const ae_rows *, uint16_t *, int, int, int, int16_t *)
     void ae_blend(const ae_rows *, const int16_t *, int16_t *, int, int)
     void ae_tile_shift(const ae_rows *, const int16_t *, const int16_t *, const int16_t *,
                        int, int, int32_t *)
+    void ae_tile_match(const ae_rows *, const uint16_t *, const int16_t **, ptrdiff_t, int, int,
+                       int, int32_t *)
 
 
 TILE = AE_TILE
@@ -166,14 +170,17 @@ cdef class TileShift(_Kernel):
     def steady_picture(self):
         return self.reference.base
 
-    def add(self, const uint8_t[:, :] pixels):
-        cdef ae_frame frame = self.checked(pixels)
-        if self.summed + self.bin * self.bin > AE_MAX_SUMMED:
-            return False
-        with nogil:
-            ae_bin(self.path, frame, self.bin, &self.sums[0, 0])
-        self.summed += self.bin * self.bin
-        return True
+    def take(self, TileMatch fine not None):
+        cdef int height = self.sums.shape[0], width = self.sums.shape[1]
+        if (fine.height, fine.width, fine.bin) != (self.height, self.width, max(self.bin // 2, 1)):
+            raise ValueError("the sums must be of the same frames, in half the bin")
+        if self.bin == 1:
+            self.sums[:] = fine._sums
+        else:
+            with nogil:
+                ae_fold(self.path, &fine._sums[0, 0], fine._sums.shape[1], width, height,
+                        &self.sums[0, 0])
+        self.summed = fine.summed * (1 if self.bin == 1 else 4)
 
     def measure(self):
         if not self.summed:
@@ -196,3 +203,44 @@ cdef class TileShift(_Kernel):
         with nogil:
             ae_blend(self.path, &self.pictures[self.newest, 0, 0], &self.reference[0, 0],
                      self.sums.shape[0] * self.sums.shape[1], shift)
+
+
+cdef class TileMatch(_Kernel):
+    cdef readonly object sums, filters
+    cdef readonly int summed
+    cdef uint16_t[:, ::1] _sums
+    cdef int16_t[:, :, ::1] _filters
+    cdef int bin, side, top, left, rows, columns
+
+    def __init__(self, shape, bin, side, corner, grid, *, plain=False):
+        super().__init__(shape, plain)
+        if bin not in (1, 2) or side not in (AE_TILE, 2 * AE_TILE):
+            raise ValueError(f"bin must be 1 or 2, and side 8 or 16, not {bin} and {side}")
+        self.bin, self.side, (self.top, self.left), (self.rows, self.columns) = bin, side, corner, grid
+        small = (self.height // bin, self.width // bin)
+        if not all(0 <= at < at + side * n <= most for at, n, most in zip(corner, grid, small)):
+            raise ValueError(f"the tiles do not lie within a frame of {shape}")
+        self._sums = self.sums = np.zeros(small, np.uint16)
+        self._filters = self.filters = np.zeros((2, *small), np.int16)
+
+    def add(self, const uint8_t[:, :] pixels):
+        cdef ae_frame frame = self.checked(pixels)
+        if self.summed + self.bin * self.bin > AE_MAX_SUMMED // 4:
+            return
+        with nogil:
+            ae_bin(self.path, frame, self.bin, &self._sums[0, 0])
+        self.summed += self.bin * self.bin
+
+    def match(self):
+        cdef int32_t[:, :, ::1] out = np.empty((2, self.rows, self.columns), np.int32)
+        cdef const int16_t *filters[2]
+        filters[0] = &self._filters[0, self.top, self.left]
+        filters[1] = &self._filters[1, self.top, self.left]
+        with nogil:
+            ae_tile_match(self.path, &self._sums[self.top, self.left], filters, self._sums.shape[1],
+                          self.side, self.columns, self.rows, &out[0, 0, 0])
+        return out.base
+
+    def clear(self):
+        memset(&self._sums[0, 0], 0, self.sums.nbytes)
+        self.summed = 0

@@ -52,6 +52,7 @@ class Crib(Script):
         self.pose = pose or self._random_pose()
         self._background = background
         self.motion_px = motion_px
+        self._folds = 0.0
         self._look = partial(Sleeper, contrast=contrast, drawn=drawn, cutout=cutout)
         self.camera: Camera | None = None
         self._twin: tuple[Script, Pose] | None = None
@@ -61,6 +62,11 @@ class Crib(Script):
         self._optics: list[props.Effect] = []
         self._stream: list[Callable[[Iterator[Frame]], Iterator[Frame]]] = []
         self._dropped = self._unevenness = 0.0
+
+    def with_folds(self, depth: float = 0.5) -> Self:
+        """The blanket moves unevenly, as a real one does."""
+        self._folds = depth
+        return self
 
     def with_curtain(self, hz: float = 0.6, px: float = 5, start: float = 0) -> Self:
         return self._with(self._props, props.curtain(self._dice(2), self.size, hz, px, start))
@@ -215,7 +221,7 @@ class Crib(Script):
         return Pose(x, y, length, random.uniform(-0.6, 0.6) + np.pi * random.integers(2))
 
     def _sleeper(self, script: Script, random: Generator, room: Image, pose: Pose) -> Sleeper:
-        return self._look(script, random, room, pose, motion_px=self.motion_px)
+        return self._look(script, random, room, pose, motion_px=self.motion_px, folds=self._folds)
 
     def _room(self, random: Generator) -> Image:
         if self._background is None:

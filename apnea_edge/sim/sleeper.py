@@ -45,11 +45,12 @@ class Sleeper:
         contrast: float,
         drawn: bool,
         cutout: drawing.Sprite | None = None,
+        folds: float = 0,
     ) -> None:
         self.pose, self._room, self._random, self._drawn = pose, room, random, drawn
         self._efforts, self._acts = script.efforts(), list(script.acts)
         self._motion_px, self._contrast = motion_px, contrast
-        self._cutout = cutout
+        self._cutout, self._folds = cutout, folds
         self._sprite = self._new_sprite()
         self._adult = drawing.adult(random, room.shape[1] // 2, room.shape[0])
         self._lean = random.uniform(-0.6, 0.6)  # the camera's slant sets which way a chest rises
@@ -150,9 +151,20 @@ class Sleeper:
             alpha = self._sprite.alpha
             drawing.Sprite(np.ones_like(alpha), alpha).paint(body, self.pose.placing(self._sprite))
             chest, abdomen = chest * body[self._body], abdomen * body[self._body]
+        if self._folds:
+            chest, abdomen = self._folded(chest, abdomen)
         scale = self._motion_px / float(np.linalg.norm(chest + abdomen, axis=0).max())
         self._chest, self._abdomen = scale * chest, scale * abdomen
         self._kick = 0.05 * float(length) * swell(FEET, 0.2)
+
+    def _folded(self, *swells: Image) -> list[Image]:
+        """Each fold of real cloth moves by its own amount, and a little in its own direction."""
+        (height, width), across = swells[0].shape[1:], 0.06 * self.pose.length
+        gain, turn = (
+            self._folds * drawing.blotches(self._family, width, height, across, across)
+            for _ in range(2)
+        )
+        return [np.array([x - turn * y, y + turn * x]) * np.exp(gain) for x, y in swells]
 
     def _upcoming(self) -> tuple[Pose, drawing.Sprite]:
         """The pose after a roll: to one side, but never out of the middle of the crib."""

@@ -45,8 +45,8 @@ class VideoFrontEnd(FrontEnd):
         self._deepest_px = max(3, share * max(self.motion.picture.shape))  # of any breath
         self._usable, self._steering, self._body_seen = True, False, False
         self._body: Floats = np.full(self.motion.shape, 0.5, np.float32)  # even odds, until seen
-        kicks = Kicks(self.motion.shape, lambda: self.follower.astir())
-        self._movers = Movers(self.motion.shape, self._profile, self._activity.thumbnail, kicks)
+        self._kicks = Kicks(self.motion.shape, lambda: self.follower.astir())
+        self._movers = Movers(self.motion.shape, profile, self._activity.thumbnail, self._kicks)
         self.follower: Follower = Follower(self.motion, profile, self._crib)
         self.restart()
 
@@ -98,7 +98,7 @@ class VideoFrontEnd(FrontEnd):
         self._steering = moving
 
     def gather(self, pixels: Pixels) -> None:
-        self.motion.kernel.add(self._crop.cut(pixels))
+        self.motion.add(self._crop.cut(pixels))
 
     def coast(self, t: float) -> Observation:
         self.motion.coast()
@@ -114,7 +114,7 @@ class VideoFrontEnd(FrontEnd):
         if self._sight is not Sight.CHEST:
             self.motion.unsettle()
             self.follower.interrupt()
-        observation = self._measure(t, self.motion.step)
+        observation = self._measure(t, self.motion.fine_step)
         if observation.found:
             self._movements.new_units()
         observation.movement, observation.misled = self._name_movement(t), self._movers.misled
@@ -125,10 +125,14 @@ class VideoFrontEnd(FrontEnd):
         if chest and (self._tick % SLOW_TICKS == 0 or self._last_sight is not Sight.CHEST):
             changed = self._changes.tiles() & ~movers.habitual
             if follower.moved_to is not None or chest.weight[changed].sum() > DISPLACED:
+                alone = not (movers.visited or (movers.foreign & ~movers.restless).any())
+                if follower.moved_to is None and alone:
+                    self._kicks.note_displaced(seen.t)
                 follower.displace(grid.grown(changed | movers.swept))
                 self._lost = movers.visited  # what lies there after a visit may be the visitor
-        stirred = (
-            chest and chest.weight[self._activity.disturbed & ~movers.habitual].sum() > STIRRED
+        stirred = chest and (
+            chest.weight[self._activity.disturbed & ~movers.habitual].sum() > STIRRED
+            or (chest.is_upset and self._kicks.goes_on(seen.t))
         )
         if stirred or (
             not follower.breathing and (movers.foreign & ~movers.restless).mean() > LOOMS

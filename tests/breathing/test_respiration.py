@@ -1,6 +1,7 @@
 import pytest
 from pytest import approx
 
+from apnea_edge.breathing.evidence import Evidence, Swing
 from apnea_edge.events import Breath, Severity, State
 from tests.nights import night
 
@@ -21,6 +22,13 @@ def test_shallow_breaths_that_follow_deep_ones_count():
 def test_faint_swings_out_of_step_are_never_breaths():
     events = night(("breathes", 6), ("still", 9), *[("faint", 1.5), ("still", 3)] * 8)
     assert events.breaths(between=(7, 60)) == []
+
+
+def test_a_ripple_in_a_short_pause_stays_doubtful_among_sure_breaths():
+    evidence, depths = Evidence(), [0.5, 0.26, 0.5]
+    for index, depth in enumerate(depths):
+        assert evidence.add(Swing(2 * index, 2 * index, depth, noise=0.08), 1, 2) == []
+    assert [swing.doubtful for swing in evidence.vouch(-1, 5)] == [False, True, False]
 
 
 def test_each_long_pause_counts_once_and_an_unfinished_one_too():

@@ -32,20 +32,38 @@ static void tiles(const ae_rows *path, const ae_frame frames[3], int bin) {
     int width = frames[0].width / bin, height = frames[0].height / bin, size = width * height;
     int count = (width - 2 * AE_TILE_MARGIN) / AE_TILE * ((height - 2 * AE_TILE_MARGIN) / AE_TILE);
     if (width < 14 || height < 14) return;
-    uint16_t *sums = calloc(size, 2);
+    int half = bin > 1 ? bin / 2 : 1, stride = frames[0].width / half;
+    uint16_t *sums = malloc(2 * size);
     int16_t *pictures[2] = {calloc(size, 2), calloc(size, 2)}, *reference = calloc(size, 2);
     int32_t *fields = calloc(count * AE_TILE_FIELDS, 4);
     for (int turn = 0; turn < 3; turn++) {
         int16_t *before = pictures[turn % 2], *after = pictures[1 - turn % 2];
         int added = turn == 2 ? 15 : 1;
-        for (int n = 0; n < added; n++) ae_bin(path, frames[turn], bin, sums);
-        ae_develop(path, sums, added * bin * bin, width, height, after);
+        uint16_t *fine = calloc(stride * (frames[0].height / half), 2);
+        for (int n = 0; n < added; n++) ae_bin(path, frames[turn], half, fine);
+        if (bin > 1) ae_fold(path, fine, stride, width, height, sums);
+        ae_develop(path, bin > 1 ? sums : fine, added * bin * bin, width, height, after);
+        free(fine);
         ae_tile_shift(path, before, after, reference, width, height, fields);
         ae_blend(path, after, reference, size, 2 * (turn == 2));
         absorb(reference, 2 * size);
         absorb(fields, 4 * count * AE_TILE_FIELDS);
     }
     free(sums), free(pictures[0]), free(pictures[1]), free(reference), free(fields);
+}
+
+static void matches(const ae_rows *path, ae_frame frame, int side) {
+    int size = frame.width * frame.height, columns = frame.width / side, rows = frame.height / side;
+    if (!columns || !rows) return;
+    uint16_t *sums = calloc(size, 2);
+    int16_t *first = malloc(2 * size), *second = malloc(2 * size);
+    int32_t *out = malloc(8 * rows * columns);
+    for (int n = 0; n < 64; n++) ae_bin(path, frame, 1, sums);
+    for (int i = 0; i < size; i++) first[i] = 4096 / side, second[i] = roll() - 128;
+    const int16_t *const filters[2] = {first, second};
+    ae_tile_match(path, sums, filters, frame.width, side, columns, rows, out);
+    absorb(out, 8 * rows * columns);
+    free(sums), free(first), free(second), free(out);
 }
 
 static uint64_t run(const ae_rows *path, int width, int height, int look) {
@@ -70,6 +88,7 @@ static uint64_t run(const ae_rows *path, int width, int height, int look) {
         absorb(&edges, sizeof edges), absorb(map, size), absorb(credit, size);
     }
     for (int bin = 1; bin <= 4; bin *= 2) tiles(path, frames, bin);
+    for (int side = 8; side <= 16; side *= 2) matches(path, frames[0], side);
     free(held[0]), free(held[1]), free(held[2]);
     free(impression), free(map), free(credit), free(scratch);
     return digest;

@@ -5,7 +5,7 @@ import pytest
 from pytest import approx
 from scipy import ndimage
 
-from apnea_edge.kernels import Axis, EdgeCentroid, Plim, TileShift
+from apnea_edge.kernels import Axis, EdgeCentroid, Plim, TileMatch, TileShift
 
 both_paths = pytest.mark.parametrize("plain", [True, False])
 BLUR = np.array(
@@ -87,7 +87,9 @@ def test_the_projection_follows_the_main_axis_and_keeps_its_sign():
 def shifts(before, after, bin=1, plain=False):
     kernel = TileShift(before.shape, bin, plain=plain)
     for frame in (before, after):
-        kernel.add(grey(frame))
+        fine = TileMatch(before.shape, max(bin // 2, 1), 8, (0, 0), (1, 1), plain=plain)
+        fine.add(grey(frame))
+        kernel.take(fine)
         kernel.measure()
     return kernel.fields[:2] / 65536 * bin
 
@@ -119,3 +121,22 @@ def test_a_known_shift_is_read_through_a_change_of_light(bin, move):
 def test_a_frame_of_another_size_is_refused():
     with pytest.raises(ValueError, match="expected a 30x20 frame"):
         Plim(np.zeros((20, 30), np.uint8)).update(np.zeros((20, 31), np.uint8))
+
+
+@both_paths
+@pytest.mark.parametrize(("bin", "side"), [(1, 8), (1, 16), (2, 16)])
+def test_the_tile_match_is_each_tiles_product_with_its_filters(plain, bin, side):
+    random = np.random.default_rng(side + bin)
+    frames = random.integers(0, 256, (3, 74, 174), np.uint8)
+    kernel = TileMatch(frames.shape[1:], bin, side, (3, 5), (2, 5), plain=plain)
+    kernel.filters[:] = random.integers(-200, 200, kernel.filters.shape)
+    for frame in frames:
+        kernel.add(frame)
+    sums = frames.reshape(3, 74 // bin, bin, 174 // bin, bin).sum(axis=(0, 2, 4), dtype=int)
+    products = (sums * kernel.filters)[:, 3 : 3 + 2 * side, 5 : 5 + 5 * side]
+    assert np.array_equal(kernel.match(), products.reshape(2, 2, side, 5, side).sum(axis=(2, 4)))
+
+
+def test_tiles_that_overhang_the_frame_are_refused():
+    with pytest.raises(ValueError, match="do not lie within"):
+        TileMatch((40, 40), 1, 16, (9, 0), (2, 2))

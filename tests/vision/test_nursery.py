@@ -130,6 +130,13 @@ def test_an_infant_who_moves_and_then_stops_is_not_forgotten():
     assert events.raised("apnea") == approx(35, abs=1.5)
 
 
+@pytest.mark.parametrize("seed", range(2))
+def test_a_slow_roll_is_a_sign_of_life_until_it_ends(seed):
+    plain = Crib(seed, size=(256, 160), contrast=0.25, motion_px=0.5)
+    events = watch(plain.breathes(12).rolls_over(8).pauses(24))
+    assert events.raised("apnea") == approx(40, abs=2)
+
+
 def test_a_kick_is_a_body_movement_and_breathing_goes_on():
     night = crib().breathes(12).kicks(2).breathes(8)
     events = watch(night)

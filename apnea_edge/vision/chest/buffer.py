@@ -3,14 +3,18 @@
 from functools import lru_cache
 from typing import NamedTuple
 
+import cv2
 import numpy as np
 
 from ...settings.profiles import Profile
 from ...signals import TICK_HZ, Floats, Mask
+from .. import grid
 from ..cycles import low_pass
 
 LONGEST_BREATHS = 6  # that it holds
 SLOWEST, FASTEST = 0.6, 1.3  # the spectrum's ends, as shares of the profile's rates
+BLOCK_TICKS = 6  # about as long as a twitch
+USUAL_SHARE, LOUDEST = 0.65, 1.5  # a quantile of a place's energy, and a multiple of that
 
 
 class Stretch(NamedTuple):
@@ -29,6 +33,24 @@ def _cosines(ticks: int, first: int, last: int) -> tuple[Floats, Floats]:
     angles = np.pi / ticks * np.outer(np.arange(first, last), np.arange(ticks) + 0.5)
     cosines = (np.cos(angles) * (2 / ticks) ** 0.5).astype(np.float32)
     return cosines, np.cumsum(cosines[:, ::-1], axis=1)[:, ::-1].copy()
+
+
+def _without_twitches(steps: Floats) -> Floats:
+    """Turns each place down while it moves far more than it usually does.
+
+    One twitch or sigh holds more energy than all the breaths around it, and would shape the fit.
+    """
+    blocks = len(steps) // BLOCK_TICKS
+    if blocks < 4:
+        return steps
+    squares = np.einsum("tdij,tdij->tij", steps, steps)
+    energy = cv2.resize(
+        squares.reshape(len(steps), -1), (squares[0].size, blocks), interpolation=cv2.INTER_AREA
+    )
+    energy = grid.pooled(energy.reshape(blocks, *squares.shape[1:]), 1).reshape(blocks, -1)
+    usual = np.sort(energy, axis=0)[int(USUAL_SHARE * blocks)]
+    gains = np.sqrt(np.minimum((LOUDEST * usual + 1e-9) / (energy + 1e-9), 1))
+    return steps * grid.resized(gains, (len(steps), gains.shape[1])).reshape(squares[:, None].shape)
 
 
 class StepBuffer:
@@ -69,7 +91,7 @@ class StepBuffer:
         return self._smooth.take(since, axis=0, mode="wrap")
 
     def stretch(self, ticks: int) -> Stretch:
-        steps = self.last(ticks)
+        steps = _without_twitches(self.last(ticks))
         bins_a_bpm = 2 * len(steps) / TICK_HZ / 60
         first = max(round(SLOWEST * self._profile.min_rate_bpm * bins_a_bpm), 2)
         last = round(FASTEST * self._profile.max_rate_bpm * bins_a_bpm) + 2

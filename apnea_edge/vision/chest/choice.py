@@ -10,7 +10,7 @@ EVEN = 1.25  # by the sign for uneven periods: a rhythm that is less even may ha
 QUICKER = 1.25  # the rhythm that fills those gaps is at least so much quicker
 FAINTEST, DEEPEST = 0.4, 3  # of its depth, for a chest that has not moved
 PROVEN_STROKES = 12  # until then, the first find may have been a mistake
-FADING = 0.9  # of that depth, at each review while it breathes
+FADING = 0.85  # of that depth, at each review while it breathes
 
 
 def is_plain(found: Candidate) -> bool:

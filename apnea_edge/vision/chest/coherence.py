@@ -16,13 +16,14 @@ PATCHY = 1.4  # a power: where a codec shares much noise, it shares more still i
 DIRECTIONS = np.array([[1, 0, 0], [0.5, 1, 0.5], [0, 0, 1], [0.5, -1, 0.5]], np.float32)
 
 
-def evidence_of(votes: Floats, bands: Floats) -> tuple[Floats, float]:
+def evidence_of(votes: Floats, near: Floats, bands: Floats) -> tuple[Floats, float]:
     """The log-likelihood ratio of motion against noise, for each band at each tile.
 
-    `votes` are the tiles' spectra, and `bands` mark frequencies. Noise is somewhat shared too, so
-    the second result is the factor by which pooling raises it in this picture.
+    `votes` are the tiles' spectra, `near` the same pooled over the first radius, and `bands` mark
+    frequencies. Noise is somewhat shared too, so the second result is the factor by which pooling
+    raises it in this picture.
     """
-    pooled = [grid.pooled(votes, radius) for radius in RADII]
+    pooled = [near, grid.pooled(votes, RADII[1])]
     # A keyframe's rhythm shows everywhere, and must not drown the other frequencies of its band.
     usual = np.median((pooled[-1][..., ::3, ::3] ** 2).sum(axis=1), axis=(1, 2))
     weights = bands / (usual + 0.1 * usual.mean() + 1e-9)

@@ -22,7 +22,8 @@ from .stopping import StopTest
 from .tracker import Tracker
 
 VIEWS = (1.5, 3, 1.5, LONGEST_BREATHS)  # the stretches searched in turn, in longest breaths
-SEARCH_TICKS, REVIEW_TICKS = 5, 50
+SEARCH_TICKS, REVIEW_TICKS = 5, 100
+CALM_TICKS = 200  # between reviews, while the pattern holds and nothing else moves
 EAGER_TICKS, IDLE_TICKS = 600, 20  # after that, a calm crib can be searched at leisure
 RECENT_S = 6  # a chest that has been still for longer has nothing more to teach
 
@@ -43,6 +44,7 @@ class Follower:
         self._probation: Probation | None = None
         self._views = cycle(VIEWS)
         self._ticks = self._reviewed = 0  # since the past was last forgotten
+        self._review_ticks = REVIEW_TICKS
         self._px_a_unit = self._found_at = 0.0
 
     @property
@@ -110,9 +112,9 @@ class Follower:
             self._buffer.wipe(visited & ~self._visited)  # it moved them before it was known
         self._visited = self.clues.foreign
         samples = [self._sample(self.chest, t, smooth)] if self.chest and not lost else []
-        self.breathing = bool(samples) and not self.trend.stopped
+        was_breathing, self.breathing = self.breathing, bool(samples) and not self.trend.stopped
         settled = self.breathing and self.moved_to is None
-        if settled:
+        if settled and not was_breathing:
             self._probation = None
         elif self._probation and self._probation.is_passed(t, smooth, self._motion.unsteady_px):
             return self._take(t, self._probation.found)
@@ -127,7 +129,7 @@ class Follower:
         if found and (settled or found.patch.evidence > SURE_EVIDENCE):
             return self._take(t, found)
         if found:
-            self._probation = Probation(found, self._past_of(found), self._profile, self._probation)
+            self._try_out(found)
         return samples, None
 
     def _sample(self, chest: Tracker, t: float, step: Floats) -> Sample:
@@ -159,7 +161,7 @@ class Follower:
 
     def _is_due(self, choice: Choice) -> bool:
         """A young pattern is soon bettered, and an old one is not given up for a younger."""
-        every = 2 * SEARCH_TICKS if self._is_in_doubt(choice) else REVIEW_TICKS
+        every = 2 * SEARCH_TICKS if self._is_in_doubt(choice) else self._review_ticks
         waited = self._ticks - self._reviewed >= min(self._ticks / 3, every)
         enough = len(self._buffer) >= min(len(choice.taken.wave), self._buffer.most // 2)
         return self.moved_to is None and waited and enough
@@ -169,7 +171,7 @@ class Follower:
         return not self.breathing or (choice.is_doubtful and self._ticks < EAGER_TICKS)
 
     def _review(self, chest: Tracker, choice: Choice) -> Candidate | None:
-        """Learn the pattern again, and look at what else moves. Return a better find."""
+        """Learn the pattern again, and look at what else moves. Return a fuller rhythm."""
         self._reviewed, fits = self._ticks, []
         doubt = self._is_in_doubt(choice)
         views = VIEWS if doubt else [LONGEST_BREATHS]
@@ -186,14 +188,24 @@ class Follower:
                 return best
             if choice.is_renewed_by(best):
                 self._refit(chest, best)
-        rivals = self.rivals.note(chest.patch, stretch.steps, found) if self.breathing else []
-        return next(filter((self._choice or choice).yields_to, rivals), None)
+        if not self.breathing:
+            return None
+        rivals = self.rivals.note(chest.patch, stretch.steps, found)
+        self._review_ticks = REVIEW_TICKS if rivals or self._choice is choice else CALM_TICKS
+        if self._choice is choice:  # not renewed: it may be a poor part of what moves with it
+            rivals = found
+        self._try_out(next(filter((self._choice or choice).yields_to, rivals), None))
+        return None
+
+    def _try_out(self, found: Candidate | None) -> None:
+        before, profile = self._probation, self._profile
+        self._probation = Probation(found, self._past_of(found), profile, before) if found else None
 
     def _take(self, t: float, found: Candidate) -> tuple[list[Sample], Rhythm]:
         """A new chest brings the samples of its past."""
         chest = Tracker(found.patch, found.cycles.rhythm, self._past_of(found), self._profile)
         self._settle_on(found, chest, 1)
-        self._test, self._found_at = StopTest(never_still=True), t
+        self._test, self._found_at, self._probation = StopTest(never_still=True), t, None
         steps = self._buffer.last(len(self._buffer))
         times = (t - np.arange(len(steps))[::-1] / TICK_HZ).tolist()
         return [self._sample(chest, *each) for each in zip(times, steps, strict=True)], chest.rhythm
@@ -214,7 +226,7 @@ class Follower:
     def _settle_on(self, found: Candidate, chest: Tracker, px_a_unit: float) -> None:
         self._choice = Choice(found, self._choice if self.moved_to is None else None)
         self.chest, self._px_a_unit = chest, px_a_unit
-        self.moved_to, self._probation, self._reviewed = None, None, self._ticks
+        self.moved_to, self._reviewed = None, self._ticks
         self._motion.shake.exempt(chest.patch.tiles)
 
     def _finder(self) -> Finder:

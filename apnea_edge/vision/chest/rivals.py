@@ -8,7 +8,7 @@ from .finder import Candidate
 from .search import SURE_EVIDENCE, Patch
 
 IN_STEP = 0.6  # the correlation from which two waves are one
-FADING = 0.9  # at each review
+FADING = 0.85  # at each review
 DOUBT = 4  # in log odds, for a place where something else has long been moving
 SLEEPER_ODDS, SLEEPER_BODY = 2, 0  # the least log odds of a second one
 

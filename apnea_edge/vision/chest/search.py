@@ -12,9 +12,9 @@ from ...signals import Floats, Mask
 from .. import grid
 from ..motion.tiles import applied
 from .buffer import Stretch
-from .coherence import evidence_of
+from .coherence import RADII, evidence_of
 
-POOL_TILES = 1.3  # the radius over which a chest's motion is about the same
+POOL_TILES = RADII[0]  # the radius over which a chest's motion is about the same
 TONE = 1.25  # even breathing spreads this far to each side of its frequency
 BAND = 1.6  # and uneven breathing this far
 AROUND = 2  # and noise is measured this far to each side
@@ -93,7 +93,7 @@ class Search:
         self._bands = (near | (abs(bins - centres[:, None]) <= 1)).astype(np.float32)
         wide = abs(np.log(hz / hz[centres, None])) < np.log(BAND)
         self._wide = np.maximum(wide, self._bands)
-        self._evidence, self._shared = evidence_of(self._votes, self._wide)
+        self._evidence, self._shared = evidence_of(self._votes, self._pooled, self._wide)
         apart = self._bands @ self._bands.T == 0
         around = apart * np.exp(-2 * np.log(hz[centres] / hz[centres, None]) ** 2)
         self._around = around / (around.sum(axis=1, keepdims=True) + 1e-9)
@@ -174,7 +174,8 @@ class Search:
             sureness = (smooth**2).sum(axis=0) / 16 + noise * grid.blurred(misfit).clip(0)
             pattern = (smooth + (raw - smooth) * (sureness / (sureness + noise))) * tiles
             gains = pattern / noise
-            certainty = float(np.vdot(gains, pattern)) + 1e-9
+            if (certainty := float(np.vdot(gains, pattern))) < 1:  # blank tiles beside a motion
+                return None
             wave = spectra.reshape(len(wave), -1) @ gains.ravel()
 
         say = (gains * pattern).sum(axis=0) / certainty

@@ -2,6 +2,7 @@
 
 It is Page's cumulative sum, over the chest's energy in the band of its breathing. The sum's latest
 high point is the best estimate of when breathing was last there, so no single breath need be sure.
+A second sum listens for shallow breathing. It starts behind, so that a blip cannot delay an alarm.
 """
 
 from math import inf, log
@@ -10,7 +11,6 @@ from typing import NamedTuple
 from ...signals import TICK_HZ, Trend
 
 LEAK = 0.02  # of breathing's energy: a heartbeat or a draught may move a still chest this much
-SHALLOW = 0.08  # of its energy: such breathing counts too, where the noise lets it show
 LEAST_CONTRAST = 3  # breathing is taken to be at least this far above the noise
 LONG_S, WARY = 8, 2  # a codec's noise can be misjudged by this, and must not end so long a pause
 CLEAR = 2  # with less contrast than this, stillness cannot be told from breathing
@@ -19,6 +19,8 @@ LAG_PERIODS = 0.65  # from a breath's peak to the end of its energy
 MOST_FOR, MOST_AGAINST = 3, 1.5  # in one period: a twitch or a shallow breath decides nothing
 FLOOR = -6  # after a pause, breathing must make up this much to count again
 STOPPED = -3
+SHALLOW_FROM = -2.5
+SHALLOW_FOR, SHALLOW_AGAINST = 1.2, 0.4  # in a second, since a codec's blips are brief; in a period
 
 
 class Energy(NamedTuple):
@@ -40,27 +42,36 @@ class StopTest:
     def __init__(self, never_still: bool = False) -> None:
         self.trend = Trend()
         self._sum, self._rose_from = float(STOPPED if never_still else FLOOR), inf
+        self._shallow, self._shallow_from = float(FLOOR), inf
 
     def doubt(self) -> None:
         """Breathing must prove itself afresh."""
-        self._sum, self._rose_from = FLOOR, inf
+        self._sum = self._shallow = FLOOR
+        self._rose_from = self._shallow_from = inf
         self.trend = self.trend._replace(stopped=True, clear=False)
 
     def add(self, t: float, reading: Energy) -> None:
         energy, noise, usual, period_s = reading
-        if t - LONG_S > self.trend.breathed_at > -inf:
-            noise *= WARY
-        still = noise + LEAK * usual + 1e-12
+        long = t - LONG_S > self.trend.breathed_at > -inf
+        still = noise * WARY**long + LEAK * usual + 1e-12
         ratio = _log_ratio(energy / still, usual / still)
-        if SHALLOW * usual > 2 * LEAST_CONTRAST * noise:
-            ratio = max(ratio, _log_ratio(energy / still, SHALLOW * usual / still))
         step = min(max(ratio, -MOST_AGAINST), MOST_FOR) / (period_s * TICK_HZ)
         self._sum = min(max(self._sum + step, FLOOR), 0)
 
         since, breathed_at, _, stopped, _ = self.trend
         if self._rose_from > t or (step < 0 and self._sum < STOPPED):
             self._rose_from, stopped = t, True
+        if self._hears_shallow(t, energy / still, period_s, FLOOR if long else SHALLOW_FROM):
+            self._sum, self._rose_from = 0, min(self._rose_from, self._shallow_from)
         if self._sum == 0:
+            self._shallow, self._shallow_from = SHALLOW_FROM, t
             since = self._rose_from if stopped else since
             breathed_at, stopped = max(t - LAG_PERIODS * period_s, breathed_at), False
         self.trend = Trend(since, breathed_at, period_s, stopped, usual > CLEAR * still)
+
+    def _hears_shallow(self, t: float, energy: float, period_s: float, floor: float) -> bool:
+        ratio = min(max(_log_ratio(energy, LEAST_CONTRAST), -SHALLOW_AGAINST), MOST_FOR)
+        self._shallow += min(ratio / period_s, SHALLOW_FOR) / TICK_HZ
+        if self._shallow <= SHALLOW_FROM:
+            self._shallow, self._shallow_from = max(self._shallow, floor), t
+        return self._shallow >= 0

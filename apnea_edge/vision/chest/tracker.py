@@ -40,6 +40,11 @@ class Tracker:
         self.restart()
         self._breath_energy = self._usual_energy(past)
 
+    @property
+    def is_upset(self) -> bool:
+        """Its tiles move against the pattern by more than a breath moves them along it."""
+        return self._noise_energy > self._breath_energy
+
     def restart(self) -> None:
         self._position, self._step = np.zeros((2, *self._pattern.shape), np.float32)
         self._unexplained, self._fit = self._usual.copy(), 0.0

@@ -22,10 +22,14 @@ class Bands:
         self._ticks = 0
         self.unsteady_px = 0.0  # the noise that bands may still leave in a measurement
 
+    @property
+    def are_gone(self) -> bool:
+        return self.unsteady_px < 1e-5
+
     def level(self, sums: Pixels, white: int) -> None:
         """Divide each row by its light, in place, if most rows change all the way across."""
         self._ticks += 1
-        if self.unsteady_px < 1e-5 and self._ticks % IDLE_TICKS != 1:
+        if self.are_gone and self._ticks % IDLE_TICKS != 1:
             return
         rows, width = len(sums) // CELL_ROWS, sums.shape[1] // CELLS_ACROSS * CELLS_ACROSS
         whole = sums[: rows * CELL_ROWS, :width]

@@ -14,9 +14,12 @@ class Edges:
     def __init__(self, shape: tuple[int, ...]) -> None:
         self._kernel = EdgeCentroid(shape)
 
-    def grain(self, reference: Pixels, texture: Floats) -> float:
-        """The texture that noise alone gives a tile: that of the tiles with no edge in them."""
+    def look(self, reference: Pixels, tiles: tuple[int, ...]) -> None:
         gain = 128 / (cv2.mean(reference)[0] + 128)
         self._kernel.locate(np.asarray(cv2.convertScaleAbs(reference, alpha=gain), np.uint8))
-        blank = texture[grid.counts(self._kernel.map, texture.shape) == 0]
+        self._blank = grid.counts(self._kernel.map, tiles) == 0
+
+    def grain(self, texture: Floats) -> float:
+        """The texture that noise alone gives a tile: that of the tiles with no edge in them."""
+        blank = texture[self._blank]
         return float(np.quantile(blank, 0.25)) if len(blank) >= MIN_BLANK_TILES else 0

@@ -30,11 +30,17 @@ class Shake:
         self._raw = np.zeros((2, *shape), np.float32)  # positions, with the shake left in
         self._camera = np.zeros(6, np.float32)  # its position
         self._power = self._proof = 0.0
+        self.last: Floats | None = None  # what was last removed from each tile, in pixels
 
     @property
     def unsteady_px(self) -> float:
         """The noise that shake may still leave in a measurement."""
         return SHAKE_LEFT * float(self._power**0.5) + SMEAR * self._power**2
+
+    @property
+    def shaken_energy(self) -> Floats:
+        """Each tile's squared position, with the shake left in."""
+        return _energy(self._raw)
 
     def exempt(self, tiles: Mask) -> None:
         """These are known to move by themselves, and tell nothing of the camera."""
@@ -63,7 +69,10 @@ class Shake:
         self._camera += moved
         power = float(self._camera[:2] @ self._camera[:2])
         self._power += (power - self._power) * (0.5 if power > self._power else 0.1)
-        trust = self._trust()
+        trust, self.last = self._trust(), None
+        if trust:
+            (x, y), terms = grid.places(self._own.shape), trust * moved.reshape(3, 2, 1, 1)
+            self.last = terms[0] + terms[1] * x + terms[2] * y
         return step - self._on_tiles(trust * moved) if trust else step
 
     def _on_tiles(self, camera: Floats) -> Floats:

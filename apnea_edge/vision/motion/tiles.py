@@ -10,8 +10,10 @@ from ...frames.sizes import check_size
 from ...kernels import TileShift
 from ...settings.profiles import Profile
 from ...signals import TICK_HZ, Floats, Pixels
+from .. import grid
 from .bands import Bands
 from .edges import Edges
+from .fine import FineShift, square_root
 from .keyframes import Keyframes
 from .shake import Shake
 
@@ -20,7 +22,7 @@ REFRESH_TICKS = 5  # textures and weights change slowly
 EDGE_TICKS = 20
 WARM_TICKS = 2
 UNCHANGED = 0.5  # a residual that no sensor's noise is as small as
-DAMPING = 0.25  # what the kernel adds to each texture
+FAR_PX = 0.3  # from its place of rest, as a root mean square: fine texture is then left behind
 
 
 def bin_for(shape: tuple[int, ...]) -> int:
@@ -42,9 +44,14 @@ class TileMotion:
         self.leak = float(np.exp(-4 / (profile.longest_breath_s * TICK_HZ)))
         self.step: Floats = np.zeros((2, *self.shape), np.float32)
         self.position: Floats = np.zeros_like(self.step)  # steps summed, with a leak
+        self.fine_step = np.zeros_like(self.step)  # the same, read finely wherever it is small
+        self.residual = np.zeros_like(self.step[0])  # squared change that is no shift and no light
+        self._fine = FineShift(shape, self.bin, self.shape)
+        self._swing, self._levels = np.zeros_like(self.residual), np.zeros(self.shape, np.int32)
         self.shake, self._bands = Shake(self.shape, self.leak), Bands()
         self.redrawn = False  # the codec drew the last picture afresh, so its step is unknown
-        self._keyframes, self._edges, self._grain = Keyframes(), Edges(self.picture.shape), 0.0
+        self._keyframes, self._edges = Keyframes(), Edges(self.picture.shape)
+        self._grain, self._fine_root = 0.0, self._fine.root
         self.held = 0.0  # the share of the tiles that a codec leaves as they were
         self._ticks = self._settled = 0
 
@@ -53,18 +60,18 @@ class TileMotion:
         return self.kernel.picture
 
     @property
-    def residual(self) -> Floats:
-        """Each tile's squared change that neither shift nor light explains."""
-        return np.asarray(self.kernel.fields[5] * np.float32(1 / 256))
-
-    @property
     def unsteady_px(self) -> float:
         """The noise that shake and bands may still leave in a measurement."""
         return self.shake.unsteady_px + self._bands.unsteady_px
 
+    def add(self, pixels: Pixels) -> None:
+        self._fine.kernel.add(pixels)
+
     def measure(self, keyframe: bool = False) -> None:
+        self.kernel.take(self._fine.kernel)
         self._bands.level(*self.kernel.gathered)
         self.kernel.measure()
+        self.residual = self.kernel.fields[5] * np.float32(1 / 256)
         if self._ticks % REFRESH_TICKS == 0 or self._settled < 4:
             self._refresh()
             self.held += 0.1 * (float(np.mean(self.residual < UNCHANGED)) - self.held)
@@ -79,6 +86,13 @@ class TileMotion:
             raw[:] = 0
         self.step = self.shake.removed(raw)
         self.position = self.leak * self.position + self.step
+        self._levels += self.kernel.fields[6 if self._ticks == 1 else 7]  # a level, then its steps
+        light = self._levels.astype(np.float32) / 1024
+        self.fine_step, fine = self.step, self._fine.measure(light)
+        if self._fine_root is not None and not self.redrawn:
+            if self.shake.last is not None:
+                fine -= applied(self._fine_response, self.shake.last)
+            self.fine_step = self.step + self._fineness * (fine - self.step)
 
     def coast(self) -> None:
         """A tick passes with no frame."""
@@ -87,6 +101,8 @@ class TileMotion:
     def unsettle(self) -> None:
         """The scene is changing, so its past is no reference."""
         self._settled = min(self._settled, 1)
+        self._fine.forget()
+        self._swing[:], self._fine_root = 0, None
 
     def forget(self) -> None:
         self.position[:] = 0
@@ -101,10 +117,24 @@ class TileMotion:
     def _refresh(self) -> None:
         xx, xy, yy, _, level = self.kernel.fields[2:7] * np.float32(1 / 256)
         self.texture, self.level = xx + yy, level / 4
-        det = np.sqrt(np.maximum(xx * yy - xy * xy, DAMPING**2))
-        self.root: Floats = np.array([[xx + det, xy], [xy, yy + det]]) / np.sqrt(xx + yy + 2 * det)
+        self.root = square_root(xx, xy, yy)
         self.shake.refresh(self.root, self.texture)
         if self._ticks % EDGE_TICKS == 0:
-            self._grain = self._edges.grain(self.kernel.steady_picture, self.texture)
+            self._edges.look(self.kernel.steady_picture, self.shape)
+            self._grain = self._edges.grain(self.texture)
         # What each tile reads for a shift of one pixel. Texture that is only grain does not move.
         self.response: Floats = self.root * np.maximum(1 - self._grain / self.texture, 0)
+        self._refresh_fine()
+
+    def _refresh_fine(self) -> None:
+        """What swings far, the whole picture included, is followed only by its coarse shape."""
+        stray = grid.blurred(self.shake.shaken_energy) - 3 * self.shake.noise
+        swing = 2 * stray / grid.blurred(self.texture)
+        self._swing = np.maximum(0.95 * self._swing, (self._swing + swing) / 2)
+        if (root := self._fine.root) is None:
+            return
+        if root is not self._fine_root:
+            self._fine_root, texture = root, (root**2).sum(axis=(0, 1))
+            self._fine_response = root * np.maximum(1 - self._edges.grain(texture) / texture, 0)
+        self._fineness = self._bands.are_gone / (1 + (self._swing / FAR_PX**2) ** 2)
+        self.response += self._fineness * (self._fine_response - self.response)

@@ -7,7 +7,7 @@ brings an outline of its own or hides that bedding, and an infant who was moved 
 import cv2
 import numpy as np
 
-from ...signals import Floats, Mask
+from ...signals import Floats, Mask, Pixels
 from .. import grid
 from ..motion.tiles import TileMotion
 
@@ -24,7 +24,7 @@ RETURNED = 0.2  # of the area that left
 class Absence:
     def __init__(self, motion: TileMotion) -> None:
         self._motion = motion
-        self._occupied: Floats | None = None
+        self._occupied: Pixels | None = None
         self._empty: Floats | None = None
         self._left_tiles = 0
         self._visited_at = self._looked_at = -np.inf
@@ -38,7 +38,8 @@ class Absence:
     def remember(self, t: float, body: Floats) -> None:
         """The infant is in view and breathing. `body` is the locator's map."""
         if t - self._looked_at >= EVERY_S or self.empty:
-            self._occupied, self._empty, self._looked_at = self._picture(), None, t
+            self._occupied = self._motion.kernel.steady_picture.copy()
+            self._empty, self._looked_at = None, t
             self._body, self._visitor_tiles = body, 0
 
     def visit(self, t: float, over_chest: Mask | None) -> None:
@@ -60,7 +61,7 @@ class Absence:
             self._occupied = None  # the next visit may bring the infant back
         elif self._occupied is not None and self._visitor_tiles:
             now = self._picture()
-            if self._has_left(self._occupied, now, chest, body, restless):
+            if self._has_left(self._levels(self._occupied), now, chest, body, restless):
                 self._empty = now
 
     def _has_left(
@@ -98,7 +99,10 @@ class Absence:
         )
 
     def _picture(self) -> Floats:
-        levels = grid.tiled(self._motion.kernel.steady_picture, self._motion.shape)
+        return self._levels(self._motion.kernel.steady_picture)
+
+    def _levels(self, steady: Pixels) -> Floats:
+        levels = grid.tiled(steady, self._motion.shape)
         return np.asarray(np.log(levels.clip(0) / np.float32(128) + 10))
 
     def _kept(self, before: Floats, now: Floats) -> Floats:

@@ -203,7 +203,7 @@ def test_a_loop_that_falls_behind_keeps_only_the_latest_frames(tmp_path):
 
 
 def test_the_rate_stays_right_when_the_frame_rate_halves(tmp_path):
-    rig, frames = Rig(tmp_path), Crib(jitter=0).breathes(33).frames()
+    rig, frames = Rig(tmp_path), Crib(jitter=0).breathes(36).frames()
     rig.play(islice(frames, 150))
     rig.play(islice(frames, 0, None, 2))
     assert rig.events.of(State)[-1].t > 25 and rig.events.alarms() == []

@@ -5,11 +5,14 @@ import pytest
 from pytest import approx
 
 from apnea_edge.events import Pause, State
+from apnea_edge.settings.profiles import INFANT
 from apnea_edge.sim import Crib
 from apnea_edge.sim.sleeper import Pose
-from apnea_edge.vision.chest.coherence import evidence_of
+from apnea_edge.vision.chest.buffer import StepBuffer
+from apnea_edge.vision.chest.coherence import RADII, evidence_of
 from apnea_edge.vision.chest.search import LEAST_EVIDENCE, SURE_EVIDENCE
 from apnea_edge.vision.chest.stopping import Energy, StopTest
+from apnea_edge.vision.grid import pooled
 from tools.harness.timeline import new_pipeline, play, watch
 
 BAND = np.ones((1, 30), np.float32)
@@ -23,13 +26,13 @@ def noise(seed):
 def test_noise_is_no_evidence_however_loud_or_tuneful_each_tile_is(seed):
     votes = noise(seed) * np.exp(noise(seed + 9)[0, 0])
     votes[7] *= 20
-    assert evidence_of(votes, BAND)[0].max() < LEAST_EVIDENCE
+    assert evidence_of(votes, pooled(votes, RADII[0]), BAND)[0].max() < LEAST_EVIDENCE
 
 
 def test_a_motion_far_below_each_tiles_noise_is_found_by_their_agreement():
     votes = noise(0)
     votes[:, 1, 8:14, 10:16] += 0.5 * noise(1)[:, :1, 0, :1]
-    evidence = evidence_of(votes, BAND)[0][0]
+    evidence = evidence_of(votes, pooled(votes, RADII[0]), BAND)[0][0]
     assert evidence.max() > SURE_EVIDENCE
     assert np.unravel_index(evidence.argmax(), evidence.shape) == approx((10.5, 12.5), abs=2)
 
@@ -49,6 +52,32 @@ def test_faint_breathing_goes_on_and_an_hour_of_noise_does_not_bring_it_back(see
     said = trends((60, 10), (3600, 0), seed=seed)
     assert max(tick / 10 - said[tick].breathed_at for tick in range(200, 600)) < 15
     assert said[-1].stopped and said[-1].breathed_at == approx(59, abs=5)
+
+
+def last_breathed(energies, usual=40):
+    test = StopTest()
+    for tick, energy in enumerate(energies):
+        test.add(tick / 10, Energy(energy, 1, usual, 1))
+    return test.trend.breathed_at
+
+
+def test_shallow_breathing_that_stands_out_from_the_noise_ends_a_short_pause():
+    assert last_breathed([40] * 200 + [1] * 30 + [5] * 200) > 38
+
+
+def test_a_blip_early_in_a_pause_does_not_delay_its_alarm():
+    assert last_breathed([40] * 200 + [1] * 40 + [6] * 15 + [1] * 100) == approx(19.5, abs=0.5)
+
+
+def test_a_twitch_does_not_outweigh_the_breaths_around_it():
+    buffer, peaks = StepBuffer((2, 8, 8), INFANT), []
+    for twitch in (0, 30):
+        for tick in range(buffer.most):
+            step = np.cos(2 * np.pi * 0.07 * tick) + twitch * (100 <= tick < 103)
+            buffer.add(np.full((2, 8, 8), step, np.float32))
+        stretch = buffer.stretch(buffer.most)
+        peaks.append(stretch.hz[abs(stretch.spectra[:, 0, 4, 4]).argmax()])
+    assert peaks == approx([0.7, 0.7], abs=0.05)
 
 
 def test_one_violent_twitch_does_not_end_a_pause():

@@ -80,6 +80,8 @@ def _watch(
 
 
 def _of_crib(kind: str, source: str, crib: Crib, until: float, profile: ProfileName) -> Example:
+    if (folds := np.random.default_rng([crib.seed, 110]).uniform(-0.4, 0.7)) > 0:
+        crib.with_folds(folds).motion_px *= 1 + folds  # it is that of the fold that moves most
     x, y, length, _ = crib.pose
     across, down = np.meshgrid(*map(np.arange, crib.size))
     torso = (np.hypot(across - x, down - y) < 0.36 * length).astype(np.float32)

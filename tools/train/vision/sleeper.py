@@ -20,14 +20,15 @@ from scipy.special import expit
 from apnea_edge.monitor.locating import MODEL
 from apnea_edge.settings.profiles import PROFILES
 from apnea_edge.signals import Floats
-from apnea_edge.vision import grid
 from apnea_edge.vision.chest.sleeper import FOR, WEIGHTS, Signs, signs_of
+from apnea_edge.vision.crop import Crop
 from apnea_edge.vision.room.locator import Locator
 from tools.evaluate._table import print_table
 
 from ._sleeper_examples import Example, makers
 
-FALSE_COST, REAL_COST = 4, 8  # of a false chest, and of a real sleeper, against a simulated one
+FALSE_COST = 4  # of a false chest, against a simulated one that is refused
+REAL_COSTS = {"real sleeper": 8, "no sleeper": 12}  # real footage has more say
 MARGIN = 1  # in log odds, since the monitor looks more often than the examples do
 SHARP = 2  # how nearly the likeliest patch alone speaks for its scene
 OTHER_PROFILE = 0.15  # the say of its examples
@@ -50,7 +51,9 @@ def bags_of(examples: Sequence[Example]) -> Iterator[Bag]:
     locator = Locator(MODEL.read_bytes())
     for example in (each for each in examples if each.finds):
         shape = example.finds[0].patch.tiles.shape
-        body = grid.resized(locator.locate(example.picture).body, shape)
+        body = Crop(example.picture.shape, None).sampled(
+            locator.locate(example.picture).body, shape
+        )
         longest_s = PROFILES[example.profile].longest_breath_s
         for is_chest in (True, False):
             finds = [find for find in example.finds if find.is_chest == is_chest]
@@ -88,7 +91,7 @@ def fitted(bags: Sequence[Bag], profile: str) -> Floats:
 
 
 def _say(bag: Bag, profile: str) -> float:
-    say = REAL_COST if bag.example.kind == "real sleeper" else 1 if bag.is_chest else FALSE_COST
+    say = REAL_COSTS.get(bag.example.kind, 1 if bag.is_chest else FALSE_COST)
     return say * MISLED**bag.misled * OTHER_PROFILE ** (bag.example.profile != profile)
 
 

@@ -1,0 +1,99 @@
+"""Small shifts of the tiles, read from twice the detail and with no smoothing.
+
+Most of a faint breath shows in the finest texture. Each tile has two filters: the gradients of a
+long mean of the frames, less all that a change of light could explain, and whitened.
+"""
+
+import cv2
+import numpy as np
+
+from ...kernels import TILE, TileMatch
+from ...signals import Floats, Pixels
+
+FIRST_TICKS, RENEW_TICKS = 16, 128  # the filters are made after so long, and then ever more seldom
+MOST_SUMMED = 257  # samples of 255 that a uint16 holds
+LENGTH = 4000  # of a filter, which the kernel allows to be 4096
+SLOPE = np.array([[1, -8, 0, 8, -1]], np.float32) / 12
+DARK = 4  # grey levels, added to each light so that a black tile divides safely
+DAMPING = 0.25  # added to each texture, so that a blank tile reads as still
+
+
+def square_root(xx: Floats, xy: Floats, yy: Floats) -> Floats:
+    """Of each tile's symmetric 2×2 matrix."""
+    det = np.sqrt(np.maximum(xx * yy - xy * xy, DAMPING**2))
+    return np.asarray(np.array([[xx + det, xy], [xy, yy + det]]) / np.sqrt(xx + yy + 2 * det))
+
+
+class FineShift:
+    def __init__(self, shape: tuple[int, ...], bin: int, tiles: tuple[int, ...]) -> None:
+        """The tiles are those of a working picture with this `bin`."""
+        self._zoom, self._tiles = min(bin, 2), tiles
+        self._side = TILE * self._zoom
+        self._corner = tuple(
+            (side // bin - TILE * count) // 2 * self._zoom
+            for side, count in zip(shape, tiles, strict=True)
+        )
+        self.kernel = TileMatch(shape, bin // self._zoom, self._side, self._corner, tiles)
+        self._unit = 1 / (1.25 * self._zoom)  # gives it about the noise of the coarse shift
+        self._total, self._summed = np.zeros_like(self.kernel.sums), 0
+        self._reference: Floats | None = None
+        self._before: Floats = np.zeros((2, *tiles), np.float32)
+        self._light: Floats = np.ones(tiles, np.float32)  # of the reference
+        self.root: Floats | None = None  # of the texture; None while there are no filters
+        self._ticks, self._renew_at = 0, FIRST_TICKS
+
+    def forget(self) -> None:
+        """The scene is changing, so its past is no reference."""
+        self._total[:] = self._summed = self._ticks = 0
+        self._reference = self.root = None
+        self._renew_at = FIRST_TICKS
+
+    def measure(self, light: Floats) -> Floats:
+        """The whitened step since the last call. `light` is each tile's grey level now."""
+        kernel, now = self.kernel, self._read(light)
+        step, self._before, self._ticks = now - self._before, now, self._ticks + 1
+        if self._summed + kernel.summed <= MOST_SUMMED:
+            self._total += kernel.sums
+            self._summed += kernel.summed
+        if self._ticks == self._renew_at:
+            self._renew_at += min(self._ticks, RENEW_TICKS)
+            self._renew()
+            self._before = self._read(light)
+        kernel.clear()
+        return step
+
+    def _read(self, light: Floats) -> Floats:
+        """A tile that rests away from the reference reads as farther away in a brighter light."""
+        scale = np.float32(-self._unit / LENGTH / self.kernel.summed)
+        return self.kernel.match().astype(np.float32) * (scale * self._light / (light + DARK))
+
+    def _renew(self) -> None:
+        mean: Floats = self._total * np.float32(1 / self._summed)
+        self._reference = mean if self._reference is None else (self._reference + mean) / 2
+        self._total[:] = self._summed = 0
+        planes = [cv2.filter2D(self._reference, -1, taps) for taps in (SLOPE, SLOPE.T)]
+        terms = np.stack([self._tiled(each) for each in (*planes, self._reference)], axis=2)
+        terms = terms.reshape(*self._tiles, 3, -1)  # two slopes and the light, for each tile
+        self._light = terms[:, :, 2].mean(axis=2) + DARK
+        pixels, flat = terms.reshape(-1, self._side**2), self._flat_and_sloping()
+        pixels -= pixels @ flat @ flat.T
+        moments = np.moveaxis(terms @ terms.swapaxes(2, 3), (2, 3), (0, 1))
+        gains = moments[:2, 2] / (moments[2, 2] + DAMPING)
+        (xx, xy), (_, yy) = moments[:2, :2] - gains[:, None] * moments[:2, 2]
+        root = square_root(xx.clip(0) + DAMPING, xy, yy.clip(0) + DAMPING)
+        whiten = LENGTH * np.linalg.inv(np.moveaxis(root, (0, 1), (2, 3)))
+        mix = np.concatenate([whiten, -whiten @ np.moveaxis(gains, 0, 2)[..., None]], axis=3)
+        filters = np.rint(mix @ terms).reshape(*self._tiles, 2, self._side, self._side)
+        for axis, plane in enumerate(self.kernel.filters):
+            self._tiled(plane)[:] = filters[:, :, axis]
+        self.root = root * np.float32(self._zoom * self._unit)
+
+    def _flat_and_sloping(self) -> Floats:
+        y, x = np.indices((self._side, self._side), np.float32).reshape(2, -1)
+        return np.linalg.qr(np.column_stack([np.ones_like(x), x, y]))[0]
+
+    def _tiled(self, plane: Pixels) -> Pixels:
+        """A view, shaped (row, column, y, x)."""
+        (top, left), (rows, columns), side = self._corner, self._tiles, self._side
+        inside = plane[top : top + rows * side, left : left + columns * side]
+        return inside.reshape(rows, side, columns, side).swapaxes(1, 2)
