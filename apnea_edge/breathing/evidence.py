@@ -65,8 +65,8 @@ class Evidence:
             return []
         self._swung_at = swing.peak_at
         self._sum = max(self._sum - MISSED * max(periods - 1.5, 0), STOPPED)
-        # A sure breath vouches only for those in an unbroken run with it.
         swing = swing._replace(doubtful=ratio < 0 and swing.depth < RIPPLE * swing.noise)
+        # A sure breath vouches only for those in an unbroken run with it.
         self._waiting = [*self._waiting, swing] if periods < 2.5 else [swing]
         self._sum += ratio
         if self._sum > self._highest:

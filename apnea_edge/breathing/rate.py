@@ -7,6 +7,7 @@ from statistics import fmean
 from ..settings.profiles import Profile
 
 RECENT_BREATHS = 4  # of the slowest kind: older intervals say nothing of the rate now
+UNTIMED_PERIODS = 1.5  # breathing that goes on this long after the last breath held another
 
 
 class Rate:
@@ -33,7 +34,8 @@ class Rate:
         """
         recent = [seconds for at, seconds in self._intervals if t - at < self._recent_s]
         if None in recent:  # then a long interval most likely holds another
-            recent = [each if each and each < 1.5 * period_s else None for each in recent]
+            longest_s = UNTIMED_PERIODS * period_s
+            recent = [each if each and each < longest_s else None for each in recent]
         ordered, interval_s = sorted(filter(None, recent)), inf
         just_found, untimed = t - self._found_at < self._recent_s, recent.count(None)
         if len(ordered) > 5 * untimed and (sum(ordered) >= self._longest_s or just_found):

@@ -6,14 +6,13 @@ from ..events import Breath, Event, Pause, StateName
 from ..settings.profiles import Profile
 from ..signals import TICK_HZ, Observation, Occupancy, Sight, Trend, Vitals
 from .breaths import BreathDetector
-from .rate import MinuteCount, Rate
+from .rate import UNTIMED_PERIODS, MinuteCount, Rate
 from .stillness import Stillness
 from .tally import Tally
 
 BLIND_S = 4.55  # so that `camera` is raised within 5 s of the last frame
 REFIND_S = 10  # after movement, no breath is a search before it is a pause
 UNSEEN_S = 20  # out of sight for this long, the crib may hold anything
-UNTIMED_PERIODS = 1.5  # breathing that goes on this long after the last breath held another
 OCCUPANCY = {
     Sight.CHEST: Occupancy.OCCUPIED,
     Sight.MOVING: Occupancy.OCCUPIED,

@@ -125,8 +125,7 @@ class VideoFrontEnd(FrontEnd):
         if chest and (self._tick % SLOW_TICKS == 0 or self._last_sight is not Sight.CHEST):
             changed = self._changes.tiles() & ~movers.habitual
             if follower.moved_to is not None or chest.weight[changed].sum() > DISPLACED:
-                alone = not (movers.visited or (movers.foreign & ~movers.restless).any())
-                if follower.moved_to is None and alone:
+                if follower.moved_to is None and not (movers.visited or movers.has_visitor):
                     self._kicks.note_displaced(seen.t)
                 follower.displace(grid.grown(changed | movers.swept))
                 self._lost = movers.visited  # what lies there after a visit may be the visitor
@@ -191,7 +190,7 @@ class VideoFrontEnd(FrontEnd):
 
     def _watch_for_absence(self, t: float, sight: Sight, chest: Floats) -> None:
         movers = self._movers
-        if sight is not Sight.CHEST or (movers.foreign & ~movers.restless).any():
+        if sight is not Sight.CHEST or movers.has_visitor:
             visitor = movers.foreign | self._activity.disturbed
             self._absence.visit(t, visitor if sight is Sight.HIDDEN else None)
         elif self.follower.breathing:

@@ -51,6 +51,11 @@ class Movers:
     def restless(self) -> Mask:
         return grid.grown(self.habitual)
 
+    @property
+    def has_visitor(self) -> bool:
+        """Something foreign is in view, other than what always moves."""
+        return bool((self.foreign & ~self.restless).any())
+
     def settle(self) -> None:
         """The sleeper's place is known again."""
         self.swept[:] = self.visited = False
