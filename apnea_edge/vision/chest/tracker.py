@@ -5,6 +5,7 @@ the fit, and so raises the noise that a breath must rise above.
 """
 
 import numpy as np
+from numpy.lib.stride_tricks import sliding_window_view
 
 from ...settings.profiles import Profile
 from ...signals import TICK_HZ, Floats, Rhythm
@@ -17,6 +18,11 @@ EASING = 9  # the low-pass has a time constant of a period over this
 SHARED_NOISE = 1.2  # neighbouring tiles' errors are not quite independent
 WIDTH = 1  # of the band of breathing, in times its frequency
 STRAY = 2.5  # times its usual variance: a tile that strays farther loses its say
+
+
+def _usual(energies: Floats) -> float:
+    """Much of the past may be pauses."""
+    return float(max(np.quantile(energies, [0.6, 0.95]) * [1, 0.25]))
 
 
 class Tracker:
@@ -38,7 +44,7 @@ class Tracker:
         self.weight: Floats = np.zeros(patch.tiles.shape, np.float32)  # sums to 1
         self.weight[patch.tiles] = say / say.sum()
         self.restart()
-        self._breath_energy = self._usual_energy(past)
+        self._breath_energy, self.usual_swing = self._usual_breath(past)
 
     @property
     def is_upset(self) -> bool:
@@ -105,15 +111,17 @@ class Tracker:
             noise - self._noise_energy
         )
 
-    def _usual_energy(self, past: Floats) -> float:
-        energies, step, ringing = [], 0.0, 0j
+    def _usual_breath(self, past: Floats) -> tuple[float, float]:
+        """Its energy, and its swing of the effort, as this tracker's filters would leave them."""
+        energies, steps, step, ringing = [], [], 0.0, 0j
         for fit in np.diff(self.patch.wave(past), prepend=0).tolist():
             step += self._ease * (fit - step)
             ringing = self._pole * ringing + step
             energies.append(abs(ringing) ** 2)
-        return float(
-            max(np.quantile(energies, [0.6, 0.95]) * [1, 0.25])
-        )  # much of it may be pauses
+            steps.append(step)
+        period = min(round(self.rhythm.period_s * TICK_HZ) + 1, len(steps))
+        swings = np.ptp(sliding_window_view(np.cumsum(steps), period), axis=1)
+        return _usual(np.array(energies)), _usual(swings**2) ** 0.5
 
     def _select(self, maps: Floats) -> Floats:
         return maps.reshape(*maps.shape[:-2], -1).take(self._at, axis=-1)

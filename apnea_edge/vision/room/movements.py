@@ -81,7 +81,7 @@ class Movements:
 
     def _match(self, t: float, chest: Tracker, stirs: Mask, moving: bool) -> Movement | None:
         self._efforts.append(chest.effort)
-        event, (depth, period_s) = self._open, chest.rhythm
+        event, depth, period_s = self._open, chest.usual_swing, chest.rhythm.period_s
         recent = self._since(0.8 * period_s)
         deep = max(recent) - min(recent) > DEEP * (event.depth if event else depth)
         if event is None:
