@@ -116,7 +116,7 @@ class VideoFrontEnd(FrontEnd):
             self.follower.interrupt()
         observation = self._measure(t, self.motion.fine_step)
         if observation.found:
-            self._movements.new_units()
+            self._movements.new_units(observation.samples)
         observation.movement, observation.misled = self._name_movement(t), self._movers.misled
         return observation
 

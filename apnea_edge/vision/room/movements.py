@@ -11,7 +11,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from ...events import Movement, MovementKind
-from ...signals import TICK_HZ, Mask, Pixels
+from ...signals import TICK_HZ, Mask, Pixels, Sample
 from .. import grid
 from ..chest.tracker import Tracker
 from ..cycles import turning_points
@@ -66,8 +66,10 @@ class Movements:
         self._efforts.clear()
         self._open = None
 
-    def new_units(self) -> None:
+    def new_units(self, past: list[Sample]) -> None:
+        """The chest was found afresh, perhaps in the middle of an event."""
         self._efforts.clear()
+        self._efforts.extend(sample.effort for sample in past[:-1])
 
     def step(self, t: float, chest: Tracker | None, moving: bool) -> Movement | None:
         """The movement that has just ended, if any. `moving` says that the chest is lost in it."""
