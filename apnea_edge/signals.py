@@ -47,6 +47,7 @@ class Trend(NamedTuple):
     period_s: float = inf
     stopped: bool = True
     clear: bool = False  # breathing would show above the noise
+    resuming: bool = False  # it seems to have begun again, but that is not yet proved
 
 
 class Sight(Enum):
@@ -111,6 +112,7 @@ class Vitals(NamedTuple):
     minute_is_whole: bool = False  # there has been that much
     crib: Occupancy = Occupancy.HIDDEN
     two_sleepers: bool = False
+    resuming: bool = False  # as in the trend
 
     @property
     def alive_at(self) -> float:

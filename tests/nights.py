@@ -7,7 +7,7 @@ import msgspec
 from apnea_edge.alarms.memory import Memory
 from apnea_edge.monitor.pipeline import Pipeline
 from apnea_edge.settings.schema import AlarmSettings, Settings
-from apnea_edge.signals import Observation, Rhythm, Sample, Sight
+from apnea_edge.signals import Observation, Rhythm, Sample, Sight, Trend
 from tools.harness.timeline import Timeline
 
 PERIOD_S = 1.5
@@ -22,7 +22,7 @@ SIGHTS = {
 }
 DEPTHS = {"breathes": 1, "breathes unseen": 1, "faint": 1, "dim": 1, "shallow": 0.25}
 NOISES = {"noisy": 1, "faint": 0.18, "dim": 0.12, "shallow": 0.03}
-SCENES = ["breathes", "still", "noisy", "frozen", *SIGHTS]
+SCENES = ["breathes", "still", "stirs", "noisy", "frozen", *SIGHTS]
 COMMANDS = ["silence", "standby", "resume"]
 
 
@@ -48,6 +48,7 @@ class Night(Timeline):
         seen = Observation(t, SIGHTS.get(scene, Sight.CHEST), fresh=scene not in ("dark", "frozen"))
         seen.moved_at = t if scene == "moves" else None
         seen.misled = scene == "swings"
+        seen.trend = Trend(resuming=scene == "stirs")
         if seen.sight is Sight.CHEST or scene in DEPTHS:
             effort = DEPTHS.get(scene, 0) * (1 - cos(tau * age_s / PERIOD_S)) / 2
             seen.samples = [Sample(t, effort, NOISES.get(scene, 0.01))]

@@ -66,7 +66,8 @@ class Alarms:
             self.annunciator.silence(self.annunciator.sounding(t), t + SILENCE_S)
             return []
         if command == "resume":
-            return self._fire(Trigger.RESUME, origin)
+            events = self._fire(Trigger.RESUME, origin)
+            return events + self._set("camera", self._vitals.blind, cleared=False)
         events = self._fire(Trigger.STANDBY, origin)
         for name in [*CAMERA_ALARMS, *(self._oximeter.dismiss() if self._oximeter else [])]:
             events += self.annunciator.clear(name, t, "standby")
@@ -188,9 +189,11 @@ class Alarms:
 
         why: ClearReason = "recovered" if breathing else "movement"
         paused = quiet_s >= limits.long_pause_s
-        events = self._set("long_pause", stopped and paused, cleared=not paused, reason=why)
         if apnea := stopped and quiet_s >= limits.apnea_s:
             self._run = []
+        # Faint breaths take seconds to prove. The beep can wait for that, but `apnea` cannot.
+        beep = apnea or (stopped and paused and not now.resuming)
+        events = self._set("long_pause", beep, cleared=not paused, reason=why)
         events += self._set("apnea", apnea, cleared=self._is_steady(since=-inf))
         events += self._set("low_rate", slow, cleared=now.minute_breaths > self._low_rate)
         unheard = (lost or self._backstop.is_due(t)) and "apnea" not in self.annunciator.active

@@ -81,6 +81,7 @@ class Respiration:
             minute_is_whole=self._minute.is_whole,
             crib=self._occupancy(t, sight, seen.body_seen),
             two_sleepers=seen.two_sleepers,
+            resuming=seen.trend.resuming,
         )
         return [*events, *self._tally.window(t, self._still.since, self._paused_s(t))]
 

@@ -32,6 +32,13 @@ def test_a_pause_warns_then_alarms_and_three_breaths_clear_it():
     assert events.of(Pause) == [Pause(approx(14.1, abs=0.1), approx(31.5, abs=0.2))]
 
 
+def test_breathing_that_is_not_yet_proved_holds_back_the_beep_but_not_apnea():
+    brief = night(("breathes", 15), ("still", 12), ("stirs", 4), ("still", 2))
+    assert brief.raised("long_pause") == approx(31, abs=0.2)
+    endless = night(("breathes", 15), ("still", 12), ("stirs", 20))
+    assert endless.raised("long_pause") == endless.raised("apnea") == approx(14.25 + 20, abs=0.2)
+
+
 def test_gasps_far_apart_do_not_clear_an_apnea():
     gasp = [("breathes", 1.5), ("still", 17)]
     assert night(("breathes", 15), ("still", 25), *gasp * 4).cleared("apnea") is None
@@ -70,6 +77,10 @@ def test_standby_holds_while_the_infant_stays_and_ends_when_it_returns():
 def test_resume_gives_one_grace_and_saying_it_again_gives_no_more():
     events = night("standby", ("searching", 40), "resume", ("searching", 20), "resume")
     assert events.then(("searching", 15)).raised("no_signal") == approx(70, abs=0.2)
+
+
+def test_resuming_with_no_picture_raises_camera_at_once():
+    assert night("standby", ("frozen", 6), "resume").alarms() == ["camera"]
 
 
 def test_the_table_gives_every_alarm_its_words_and_sound():

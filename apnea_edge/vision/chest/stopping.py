@@ -48,7 +48,7 @@ class StopTest:
         """Breathing must prove itself afresh."""
         self._sum = self._shallow = FLOOR
         self._rose_from = self._shallow_from = inf
-        self.trend = self.trend._replace(stopped=True, clear=False)
+        self.trend = self.trend._replace(stopped=True, clear=False, resuming=False)
 
     def add(self, t: float, reading: Energy) -> None:
         energy, noise, usual, period_s = reading
@@ -58,7 +58,7 @@ class StopTest:
         step = min(max(ratio, -MOST_AGAINST), MOST_FOR) / (period_s * TICK_HZ)
         self._sum = min(max(self._sum + step, FLOOR), 0)
 
-        since, breathed_at, _, stopped, _ = self.trend
+        since, breathed_at, _, stopped, *_ = self.trend
         if self._rose_from > t or (step < 0 and self._sum < STOPPED):
             self._rose_from, stopped = t, True
         if self._hears_shallow(t, energy / still, period_s, FLOOR if long else SHALLOW_FROM):
@@ -67,7 +67,8 @@ class StopTest:
             self._shallow, self._shallow_from = SHALLOW_FROM, t
             since = self._rose_from if stopped else since
             breathed_at, stopped = max(t - LAG_PERIODS * period_s, breathed_at), False
-        self.trend = Trend(since, breathed_at, period_s, stopped, usual > CLEAR * still)
+        resuming = stopped and self._sum > FLOOR + 1
+        self.trend = Trend(since, breathed_at, period_s, stopped, usual > CLEAR * still, resuming)
 
     def _hears_shallow(self, t: float, energy: float, period_s: float, floor: float) -> bool:
         ratio = min(max(_log_ratio(energy, LEAST_CONTRAST), -SHALLOW_AGAINST), MOST_FOR)
