@@ -14,4 +14,8 @@ def dispatch(package: str, default: list[str]) -> None:
         sys.exit(f"usage: python -m {package} [{' | '.join(topics)}] [options]")
     for topic in chosen:
         sys.argv = [f"{package} {topic}", *arguments]
-        import_module(".".join([package, *topics[topic]])).main()
+        module = import_module(".".join([package, *topics[topic]]))
+        # A topic that takes its options from `seeds` has no parser of its own to describe it.
+        if {"-h", "--help"} & set(arguments) and hasattr(module, "seeds"):
+            print(module.__doc__)
+        module.main()

@@ -41,6 +41,17 @@ from .._table import print_table
 TICK_S = 0.15  # an alarm that is due at the limit comes with the tick after it
 LEAST_S = 95  # before the ending
 
+# The rows of the tables. `--verbose` gives each ending and each episode its own.
+IN_VIEW = "A watched chest stops in plain view"
+ON_STANDBY = "It stops six breaths after a feed on standby"
+UNSEEN = "Put back not breathing, or stops under a hand or a cover"
+EPISODE_GROUPS = {
+    "A feed with the alarms on": ["feed"],
+    "A feed on standby": ["feed on standby"],
+    "A cover, or darkness": ["cover", "darkness"],
+    "Soothing, a restart, buttons or a knock": ["soothing", "restart", "buttons", "knock"],
+}
+
 
 class Aftermath(NamedTuple):
     name: str
@@ -126,18 +137,29 @@ def _episode_row(name: str, episodes: list[Aftermath]) -> list[object]:
     return [name, share(quiet), len(episodes) - len(quiet), share(e.rate_shown for e in episodes)]
 
 
+def _ending_group(conditions: dict[str, Any]) -> str:
+    if ENDINGS[conditions["ending"]].in_view:
+        return IN_VIEW
+    return ON_STANDBY if "standby" in conditions["ending"] else UNSEEN
+
+
 def main() -> None:
-    results = each_scene(score, *seeds(200, jobs=1, verbose=0))
-    groups = {name.capitalize(): [r for r in results if r[0]["ending"] == name] for name in ENDINGS}
-    groups["Drawn cribs"] = [r for r in results if r[0]["on"] == "drawn"]
-    groups["Real pictures"] = [r for r in results if r[0]["on"] != "drawn"]
-    groups["**In plain view**"] = [r for r in results if ENDINGS[r[0]["ending"]].in_view]
-    groups["**All**"] = results
+    chosen, given = seeds(200, jobs=1, verbose=0)
+    results = each_scene(score, chosen, given)
+    groups = {
+        name: [r for r in results if _ending_group(r[0]) == name]
+        for name in (IN_VIEW, ON_STANDBY, UNSEEN)
+    }
+    if given.verbose:
+        groups |= {n.capitalize(): [r for r in results if r[0]["ending"] == n] for n in ENDINGS}
+        groups["Drawn cribs"] = [r for r in results if r[0]["on"] == "drawn"]
+        groups["Real pictures"] = [r for r in results if r[0]["on"] != "drawn"]
+        groups["**All**"] = results
     header = ["Ending", "Heard in time", "Already sounding", "`apnea` on time", "Invented breaths"]
     print_table(header, (_pause_row(name, group) for name, group in groups.items() if group))
     print()
     episodes = [episode for _, outcome in results for episode in outcome.episodes]
-    kinds = {name.capitalize(): [e for e in episodes if e.name == name] for name in EPISODES}
-    kinds["**All feeds**"] = [episode for episode in episodes if "feed" in episode.name]
+    named = {name.capitalize(): [name] for name in EPISODES} if given.verbose else EPISODE_GROUPS
+    kinds = {title: [e for e in episodes if e.name in names] for title, names in named.items()}
     header = ["Episode", "Causes an alarm", "Began under one", "A rate is shown again"]
     print_table(header, (_episode_row(name, group) for name, group in kinds.items() if group))

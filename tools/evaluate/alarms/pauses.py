@@ -1,13 +1,16 @@
 """Pauses under each disturbance: is the alarm on time, and is any breath invented?"""
 
 from collections import Counter
-from collections.abc import Callable, Iterator
+from collections.abc import Callable
+from typing import Any, NamedTuple
 
+import numpy as np
 from numpy.random import Generator
 
 from apnea_edge.sim import Crib
 from tools.harness.timeline import watch
 from tools.scenes.nursery import DISTURBANCES, nursery, seeds, spread
+from tools.scenes.verdict import each_scene
 
 from .._table import print_table
 
@@ -32,6 +35,16 @@ INTRUDERS: dict[str, Callable[[Crib, Generator, float], Crib]] = {
     ),
 }
 KINDS = [*DISTURBANCES, *PRELUDES, "five-minute pause"]
+
+
+class Paused(NamedTuple):
+    pauses: int
+    seconds: int
+    on_time: int
+    alarmed: int
+    invented: int
+    cycles: int
+    right: int  # cycles with one breath
 
 
 def scene(kind: str, seed: int) -> Crib:
@@ -62,37 +75,33 @@ def score(crib: Crib) -> Counter[str]:
     )
 
 
-def rows(kinds: list[str], chosen: range, verbose: int) -> Iterator[list[object]]:
-    def row(name: str, n: Counter[str]) -> list[object]:
-        share = f"{n['right'] / n['cycles']:.0%}"
-        return [name, n["pauses"], n["on_time"], n["alarmed"], n["invented"], share]
+def _played(case: tuple[str, int]) -> tuple[dict[str, Any], Paused]:
+    return {}, Paused(**score(scene(*case)))
 
-    everything: Counter[str] = Counter()
-    for kind in kinds:
-        total: Counter[str] = Counter()
-        for seed in chosen[:4] if kind == KINDS[-1] else chosen:
-            total += (result := score(scene(kind, seed)))
-            if verbose and (
-                not result["on_time"]
-                or result["invented"]
-                or result["right"] < 0.8 * result["cycles"]
-            ):
-                print(kind, seed, dict(result))
-        everything += total
-        yield row(kind, total)
-    yield row(f"**All** ({everything['seconds'] / 3600:.1f} h of pause)", everything)
+
+def _row(name: str, group: list[Paused]) -> list[object]:
+    n = Paused(*np.sum(group, axis=0))
+    return [name, n.pauses, n.on_time, n.alarmed, n.invented, f"{n.right / n.cycles:.0%}"]
 
 
 def main() -> None:
-    chosen, given = seeds(14, only="", verbose=0)
-    header = [
-        "Disturbance",
-        "Pauses",
-        "`apnea` at 19 to 22 s",
-        "Any alarm by 25 s",
-        "Invented breaths",
-        "Cycles right",
+    chosen, given = seeds(14, only="", jobs=1, verbose=0)
+    cases = [
+        (kind, seed)
+        for kind in (*KINDS, *INTRUDERS)
+        for seed in (chosen[:4] if kind == KINDS[-1] else chosen)
+        if given.only in kind
     ]
-    for family in (KINDS, INTRUDERS):
-        if kinds := [kind for kind in family if given.only in kind]:
-            print_table(header, rows(kinds, chosen, given.verbose))
+    results = each_scene(_played, cases, given)
+    named = {kind: [kind] for kind in (*KINDS, *INTRUDERS) if given.verbose}
+    named["The chest stays in view"] = KINDS
+    named["A hand, a toy or an adult comes over it"] = [*INTRUDERS]
+    groups = {
+        name: [each for (kind, _), (_, each) in zip(cases, results, strict=True) if kind in kinds]
+        for name, kinds in named.items()
+    }
+    header = [
+        *("Scenes", "Pauses", "`apnea` on time", "Any alarm by 25 s", "Invented breaths"),
+        "Cycles with one breath",
+    ]
+    print_table(header, (_row(name, group) for name, group in groups.items() if group))

@@ -1,5 +1,6 @@
 """Rates read from the real clips, by the default method and by the published one."""
 
+import argparse
 from collections.abc import Iterable
 
 import numpy as np
@@ -47,4 +48,5 @@ def row(name: str) -> list[object]:
 
 
 def main() -> None:
+    argparse.ArgumentParser(description=__doc__).parse_args()
     print_table(["Clip", "Label, a minute", "Default", "Edge centroid"], map(row, LABELS))

@@ -7,6 +7,7 @@ three breaths, and again after seven, which are those played to and fro. Nothing
 so there are no seeds, and none of it is held out.
 """
 
+import argparse
 from collections.abc import Iterator
 from itertools import pairwise
 
@@ -75,6 +76,7 @@ def pause_rows() -> Iterator[list[object]]:
 
 
 def main() -> None:
+    argparse.ArgumentParser(description=__doc__).parse_args()
     header = ["Clip", "Label, a minute", "Rate shown", "By the breaths", "Breaths", "Within 2"]
     print_table(header, rate_rows())
     print()

@@ -1,5 +1,6 @@
 """The closed loop over many simulated cribs: is the infant centred, and does an apnea alarm?"""
 
+import argparse
 import tempfile
 from math import inf
 from pathlib import Path
@@ -19,6 +20,7 @@ STOPS_AT_S = 35
 
 
 def main() -> None:
+    argparse.ArgumentParser(description=__doc__).parse_args()
     print("| Infant | Centred after | Last pulse | Breaths in the pause | `apnea` after |")
     print("| --- | --- | --- | --- | --- |")
     for name, places in PLACES.items():

@@ -1,5 +1,6 @@
 """How soon `run` says that an RTSP camera has failed, and how soon it measures again."""
 
+import argparse
 import json
 import subprocess
 import sys
@@ -18,6 +19,7 @@ OUTAGE_S = 8  # after the alarm
 
 
 def main() -> None:
+    argparse.ArgumentParser(description=__doc__).parse_args()
     with tempfile.TemporaryDirectory() as folder:
         clip = film(Crib().breathes(60), Path(folder, "crib.mkv"))
         with closing(RtspCamera(clip)) as camera:

@@ -3,6 +3,7 @@
 Everything happens in real time, and is timed by when `run` prints it.
 """
 
+import argparse
 import json
 import subprocess
 import sys
@@ -17,6 +18,8 @@ from typing import Any
 from apnea_edge.sim import Crib
 from tools.rtsp import Habits, RtspCamera, film
 from tools.rtsp.narrow_link import NarrowLink
+
+from .._table import print_table
 
 Events = Iterator[tuple[float, dict[str, Any]]]  # each with its seconds since the first frame
 
@@ -36,6 +39,7 @@ LINK_SHARES = 0.9, 0.8, 0.5  # of the stream's bit rate
 
 
 def main() -> None:
+    argparse.ArgumentParser(description=__doc__).parse_args()
     crib = Crib(fps=15, rate_bpm=RATE_BPM, jitter=0).breathes(BREATHES_S)
     crib = crib.pauses(CLIP_S - BREATHES_S)
     with tempfile.TemporaryDirectory() as folder:
@@ -45,8 +49,11 @@ def main() -> None:
         for name, habits in CAMERAS.items():
             with closing(RtspCamera(clip, habits)) as camera, _run(camera, camera.url) as events:
                 print(f"| {name} | {_night(events, crib)} |", flush=True)
-        for share in LINK_SHARES:
-            print(f"A link that narrows to {share:.0%} of the bit rate: {_backlog(clip, share)}")
+        print()
+        print_table(
+            ["The link narrows to this share of the bit rate", "Alarm"],
+            ([f"{share:.0%}", _backlog(clip, share)] for share in LINK_SHARES),
+        )
 
 
 def _night(events: Events, crib: Crib) -> str:

@@ -34,6 +34,7 @@ def main() -> None:
     parser.add_argument("--all", action="store_true", help="every model that was trained in --work")
     parser.add_argument("--nights", action="store_true", help="the real obstructive apneas instead")
     parser.add_argument("--noisy", action="store_true", help="7 subjects, with 2.5× the noise")
+    parser.add_argument("--verbose", action="store_true", help="also each kind of room and apnea")
     chosen = parser.parse_args()
     try:
         if chosen.all or chosen.papers:
@@ -84,7 +85,9 @@ def _rules(chosen: argparse.Namespace) -> None:
     cases = [case for each in studies for case in each.cases()]
     binary = [case for case in cases if case.label.cause != "mixed"]
     _table_4({name: [*map(method, binary)] for name, method in methods.items()}, binary)
-    _by_kind(cases)
+    if chosen.verbose:
+        _by_kind(cases)
+        print()
     return _unaided(studies)
 
 
@@ -111,7 +114,9 @@ def _forced(rule: CauseRule, case: Case) -> Cause:
 
 def _table_4(answers: dict[str, list[Cause | None]], cases: Sequence[Case | Clip]) -> None:
     truth = [case.label.cause for case in cases]
-    print(f"{truth.count('obstructive')} obstructive and {truth.count('central')} central apneas\n")
+    print(
+        f"{truth.count('obstructive')} obstructive and {truth.count('central')} central apneas:\n"
+    )
     majority: list[Cause | None] = ["obstructive"] * len(truth)
     print_table(
         ("Method", "Accuracy, %", "Precision, %", "Recall, %", "F1, %"),
@@ -160,13 +165,12 @@ def _unaided(studies: list[Study]) -> None:
             if end - start >= SCORED_S:
                 for row in (cause, *(f"{cause}, {tag}" for tag in tags if "opposed" in tag)):
                     rows.setdefault(row, Counter()).update(found[:1] or ["missed"])
-    print()
     print_table(
         (f"Unaided, {SCORED_S} s or more", "Apneas", "Not scored", *(f"Said {a}" for a in ANSWERS)),
         ((name, n.total(), n["missed"], *(n[a] for a in ANSWERS)) for name, n in rows.items()),
     )
     hours = sum(each.parts.shape[1] for each in studies) / TICK_HZ / 3600
-    print(f"\n{false} apneas were scored where there was none, in {hours:.1f} h")
+    print(f"\n{false} apneas were scored where there was none, in {hours:.1f} h.")
 
 
 def _nights(methods: dict[str, Method], work: Path) -> None:

@@ -1,5 +1,7 @@
 """How `score` reads breathing in real effort signals, and that it reads none in noise."""
 
+import argparse
+from collections.abc import Iterator
 from pathlib import Path
 
 import numpy as np
@@ -10,33 +12,34 @@ from apnea_edge.scoring.recorded.events import Readings, score_recording
 from apnea_edge.scoring.scorer import Rule
 from apnea_edge.scoring.waves import convolve, low_pass
 from apnea_edge.settings.profiles import ADULT, INFANT, Profile
-from apnea_edge.signals import TICK_HZ, Floats
+from apnea_edge.signals import TICK_HZ
 from tools.harness.timeline import Timeline
 from tools.recordings import recordings
+
+from .._table import print_table
 
 MATCH_S = 0.3
 NOISE_MINUTES = 300
 
 
 def main() -> None:
-    paced_traces()
-    infant_belts()
-    noise()
+    argparse.ArgumentParser(description=__doc__).parse_args()
+    print_table(["Signal", "Result"], [paced_traces(), *infant_belts(), noise()])
 
 
-def paced_traces() -> None:
+def paced_traces() -> tuple[str, str]:
     paths, right, timed = sorted(recordings("depth", "traces").glob("*.csv")), 0, 0
     for path in paths:
         pace, summary = int(path.name.split("bpm")[0]), _score(path, ADULT).summary
         close = summary.rate_bpm is not None and abs(summary.rate_bpm - pace) <= 1
         right, timed = right + close, timed + (summary.breaths > 0)
-        if not close:
-            print(f"  {path.name}: {summary.rate_bpm}")
-    print(f"Depth traces within 1/min of their pace: {right} of {len(paths)}")
-    print(f"Clear enough to time single breaths: {timed}")
+    return (
+        "Mean chest depth of adults who breathe to a set pace",
+        f"{right} of {len(paths)} are within 1 a minute, and {timed} are clear enough to time.",
+    )
 
 
-def infant_belts() -> None:
+def infant_belts() -> Iterator[tuple[str, str]]:
     for name in "preterm0", "preterm1":
         path = recordings("infant-effort", f"{name}.csv")
         peaks, events = (
@@ -44,27 +47,31 @@ def infant_belts() -> None:
             _score(path, INFANT),
         )
         near = np.abs(np.subtract.outer(peaks, events.breaths())) <= MATCH_S
-        print(
-            f"{name}: {near.any(axis=1).sum()} of {len(peaks)} reference peaks found, "
-            f"{(~near.any(axis=0)).sum()} extra; {events.summary.rate_bpm}/min "
-            f"against {60 / np.median(np.diff(peaks)):.1f}"
+        yield (
+            f"A preterm infant's belt, `{name}`",
+            f"{near.any(axis=1).sum()} of the source's {len(peaks)} peaks are found within "
+            f"{MATCH_S} s, with {(~near.any(axis=0)).sum()} extra. The rate is "
+            f"{events.summary.rate_bpm}, against {60 / np.median(np.diff(peaks)):.1f}.",
         )
-    print(
-        f"Unlabelled: {_score(recordings('infant-effort', 'ribcage_abdomen.csv'), INFANT).summary}"
+    summary = _score(recordings("infant-effort", "ribcage_abdomen.csv"), INFANT).summary
+    yield (
+        "An infant's two belts, with much movement and no labels",
+        f"{summary.observed_s:.0f} of {summary.duration_s:.0f} s are clear enough to count.",
     )
 
 
-def noise() -> None:
+def noise() -> tuple[str, str]:
     white = np.random.default_rng(0).normal(size=(NOISE_MINUTES, 60 * TICK_HZ))
-    kinds: dict[str, Floats] = {
-        "white": white,
-        "drifting": white.cumsum(axis=1),
-        "smooth": np.array([convolve(minute, low_pass(TICK_HZ)) for minute in white]),
-    }
-    for profile in INFANT, ADULT:
-        for kind, minutes in kinds.items():
-            rated = sum(find_breathing(each, profile).rate_bpm is not None for each in minutes)
-            print(f"{profile.name}, {kind} noise: a rate in {rated} of {len(minutes)} minutes")
+    smooth = [convolve(minute, low_pass(TICK_HZ)) for minute in white]
+    rated = [
+        find_breathing(minute, profile).rate_bpm is not None
+        for profile in (INFANT, ADULT)
+        for minute in (*white, *white.cumsum(axis=1), *smooth)
+    ]
+    return (
+        "White, drifting and smooth noise (simulated)",
+        f"A false rate is given in {sum(rated)} of {len(rated)} separate minutes.",
+    )
 
 
 def _score(path: Path, profile: Profile) -> Timeline:

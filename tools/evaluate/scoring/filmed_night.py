@@ -1,9 +1,9 @@
 """Plays a stretch of a real night through the simulated camera, beside its real SpO2.
 
-The stretch is the one with the most reference events. Usage: filmed_night [NIGHT [MINUTES [SEED]]]
+The stretch is the one with the most reference events.
 """
 
-import sys
+import argparse
 
 import numpy as np
 
@@ -19,14 +19,16 @@ from apnea_edge.sim import Crib
 from tools.harness.timeline import Timeline
 
 from ._agreement import overlapped
-from ._nights import read_night
-
-DEFAULTS = ["night5", "30", "0"]
+from ._nights import NAMES, read_night
 
 
 def main() -> None:
-    name, minutes, seed = sys.argv[1:] + DEFAULTS[len(sys.argv) - 1 :]
-    night, seconds = read_night(name), 60 * int(minutes)
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("night", nargs="?", choices=NAMES, default="night5")
+    parser.add_argument("minutes", nargs="?", type=int, default=30)
+    parser.add_argument("seed", nargs="?", type=int, default=0)
+    given = parser.parse_args()
+    night, seconds = read_night(given.night), 60 * given.minutes
     onsets = np.array([onset for onset, _ in night.reference])
     start = int(max(onsets, key=lambda t: np.sum((t <= onsets) & (onsets < t + seconds)))) - 60
     effort, spo2, pulse, *_ = night.recording
@@ -35,7 +37,7 @@ def main() -> None:
     belt = Timeline(score_recording(effort, readings, ADULT, Rule()))
 
     low, middle, high = np.nanpercentile(effort, [10, 50, 90])
-    crib = Crib(int(seed)).follows(np.nan_to_num(effort - middle) / (high - low), hz=TICK_HZ)
+    crib = Crib(given.seed).follows(np.nan_to_num(effort - middle) / (high - low), hz=TICK_HZ)
     pipeline = Pipeline(Settings(profile="adult"))
     pipeline.add_oximeter(OximeterSettings(), readings.at)
     pipeline.add_stage(respiratory_stage(ADULT, desaturation=3))
@@ -44,7 +46,7 @@ def main() -> None:
     wanted, found = (
         [(e.t, e.duration_s) for e in each.of(RespiratoryEvent)] for each in (belt, camera)
     )
-    print(f"{name}, {minutes} minutes from {start} s")
+    print(f"{given.night}, {given.minutes} minutes from {start} s")
     print(f"The camera finds {overlapped(wanted, found)} of the belt's {len(wanted)} events")
     print(f"and {len(found) - overlapped(found, wanted)} that the belt does not show")
     for source, timeline in ("belt", belt), ("camera", camera):

@@ -1,9 +1,10 @@
-"""Both scoring rules against the reference labels of three nights.
+"""The default scoring rule against the reference labels of three nights.
 
-Each rule scores each night with the tuning that did best on the other two. The last tables show
-where the reference events are lost.
+Each night is scored with the tuning that did best on the other two. `--verbose` compares it with
+the published rule, and shows where the reference events are lost.
 """
 
+import argparse
 from collections.abc import Callable, Sequence
 from functools import partial
 from itertools import compress, product
@@ -75,8 +76,37 @@ class Trial:
 
 
 def main() -> None:
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("--verbose", action="store_true")
+    report = _both_rules if parser.parse_args().verbose else _default_rule
     trials = [Trial(read_night(name)) for name in NAMES]
-    adaptive = {str(tuning): Rule(tuning=tuning) for tuning in GRID}
+    report(trials, {str(tuning): Rule(tuning=tuning) for tuning in GRID})
+
+
+def _default_rule(trials: Sequence[Trial], adaptive: dict[str, Rule]) -> None:
+    chosen = [
+        *zip(trials, (adaptive[name] for name in _each_left_out(trials, adaptive)), strict=True)
+    ]
+    staged = [trial.score(rule) for trial, rule in chosen]
+    groups = {f"`{name}`": [result] for name, result in zip(NAMES, staged, strict=True)}
+    groups["**All**"] = staged
+    groups["All, with no hypnogram"] = [trial.score(rule, staged=False) for trial, rule in chosen]
+    header = ["Night", "Epochs", "Kappa", "Sensitivity", "Specificity", "AHI", "Reference AHI"]
+    print_table(header, (_row(name, results) for name, results in groups.items()))
+
+
+def _row(name: str, results: Sequence[Result]) -> list[object]:
+    epochs = _pooled(results)
+    return [
+        name,
+        sum(len(result.scored) for result in results),
+        *(f"{share:.2f}" for share in (epochs.kappa, epochs.sensitivity, epochs.specificity)),
+        ", ".join(f"{result.ahi:.1f}" for result in results),
+        ", ".join(f"{result.reference_ahi:.1f}" for result in results),
+    ]
+
+
+def _both_rules(trials: Sequence[Trial], adaptive: dict[str, Rule]) -> None:
     print(f"Shipped: {Tuning()}, and major peaks {APART} apart")
     for title, choices in {
         "Adaptive": adaptive,
@@ -86,7 +116,9 @@ def main() -> None:
         "Published, if the envelope must stay below half for 10 s": _spacings(_staying_low),
     }.items():
         print(f"\n{title}")
-        chosen = list(zip(trials, _each_left_out(trials, choices), strict=True))
+        names = _each_left_out(trials, choices)
+        print("  chosen without each night:", "; ".join(names))
+        chosen = [*zip(trials, (choices[name] for name in names), strict=True)]
         _report([trial.score(rule) for trial, rule in chosen])
         unstaged = [trial.score(rule, staged=False) for trial, rule in chosen]
         print(f"  with no hypnogram: kappa {_pooled(unstaged).kappa:.3f}, AHI error", end=" ")
@@ -118,14 +150,12 @@ def _staying_low(effort: Floats, shortest_s: float, profile: Profile, apart: flo
     ]
 
 
-def _each_left_out(trials: Sequence[Trial], choices: dict[str, Rule]) -> list[Rule]:
+def _each_left_out(trials: Sequence[Trial], choices: dict[str, Rule]) -> list[str]:
     results = {name: [trial.score(rule) for trial in trials] for name, rule in choices.items()}
-    chosen = [
+    return [
         max(choices, key=lambda name: _merit(results[name][:out] + results[name][out + 1 :]))
         for out in range(len(trials))
     ]
-    print("  chosen without each night:", "; ".join(chosen))
-    return [choices[name] for name in chosen]
 
 
 def _losses(trials: Sequence[Trial]) -> None:

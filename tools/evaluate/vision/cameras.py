@@ -1,7 +1,7 @@
 """Breathing of 0.3 px at 640 wide, and then a pause, through network cameras.
 
 The scenes are those of `impostors` with no impostor. Each camera has sensor noise, a denoiser that
-keeps 60% of the last frame, a burnt-in clock and a real encoder: see `_rooms.filmed_room`. It sends
+keeps 60% of the last frame, a burnt-in clock and a real encoder: see `filmed_room`. It sends
 5 to 15 frames a second, with keyframes 1 to 4 s apart. The state and rate are right if the last
 state before the pause is `breathing`, within 2 a minute. The rows by the ideal filter's ratio, as
 in `faint`, tell what the camera destroyed from what the monitor missed. Set APNEA_EDGE_CACHE to a
@@ -29,9 +29,10 @@ def score(seed: int) -> tuple[dict[str, Any], Verdict]:
 
 
 def main() -> None:
-    results = each_scene(score, *seeds(100, jobs=1, verbose=0))
+    chosen, given = seeds(100, jobs=1, verbose=0)
+    results = each_scene(score, chosen, given)
     groups: dict[str, list[Verdict]] = {}
-    for facts, verdict in results:
+    for facts, verdict in results if given.verbose else ():
         groups.setdefault(f"{facts['codec']}, {facts['lines']} lines", []).append(verdict)
     verdicts = [verdict for _, verdict in results]
     limits = {

@@ -29,6 +29,8 @@ def score(seed: int) -> tuple[dict[str, Any], Verdict]:
 
 
 def main() -> None:
-    results = each_scene(score, *seeds(200, jobs=1, verbose=0))
-    groups = {f"`{n}`": [v for facts, v in results if facts["impostor"] == n] for n in NAMES}
+    chosen, given = seeds(200, jobs=1, verbose=0)
+    results = each_scene(score, chosen, given)
+    names = NAMES if given.verbose else ()
+    groups = {f"`{n}`": [v for facts, v in results if facts["impostor"] == n] for n in names}
     print_verdicts("Impostor", groups | {"**All**": [verdict for _, verdict in results]})

@@ -98,6 +98,10 @@ def main() -> None:
         sys.exit(f"none of these seeds plays a clip with {given.only!r} in its name")
     results = each_scene(score, kept, given)
     groups = {f"`{Path(c).name}`": [h for facts, h in results if facts["clip"] == c] for c in CLIPS}
+    if not given.verbose:  # only a clip that breathed has a row of its own
+        quiet = [name for name, heard in groups.items() if heard and not np.any(heard)]
+        together = [heard for name in quiet for heard in groups.pop(name)]
+        groups[f"Clips that never breathed: {len(quiet)}"] = together
     groups["**All**"] = [heard for _, heard in results]
     header = [
         *("Clip", "Playings", "With a breath or a rate, `infant`", "The same, `adult`"),
