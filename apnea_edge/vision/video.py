@@ -137,7 +137,7 @@ class VideoFrontEnd(FrontEnd):
             not follower.breathing and (movers.foreign & ~movers.restless).mean() > LOOMS
         ):
             follower.forget_past()
-        follower.see_visitors(movers.foreign)
+        follower.see_movers(movers.foreign, movers.habit)
         seen.samples, seen.found = follower.follow(seen.t, step, self._lost)
         if seen.samples:
             seen.trend = follower.trend
@@ -199,6 +199,8 @@ class VideoFrontEnd(FrontEnd):
             self._absence.look(t, chest, self.follower.clues.body, movers.restless)
 
     def _measure(self, t: float, step: Floats) -> Observation:
+        if not self.follower.is_trusted:
+            self._movers.moved_at = None
         observation = Observation(t, self._sight, self._usable, moved_at=self._movers.moved_at)
         if self._sight is Sight.CHEST:
             self._follow(observation, step)

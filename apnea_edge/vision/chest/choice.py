@@ -39,6 +39,11 @@ class Choice:
     def is_doubtful(self) -> bool:
         return self.taken.odds < LIKELIER or self.taken.signs.uneven_periods > EVEN
 
+    @property
+    def is_trusted(self) -> bool:
+        """If not, it may be a thing that flaps, and its movement is no sign of life."""
+        return self._proven or self.taken.odds > LIKELIER or self.taken.signs.body > 0
+
     def fade(self) -> None:
         self._depth_px *= FADING
 

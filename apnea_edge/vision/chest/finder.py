@@ -11,8 +11,9 @@ from .. import grid
 from ..cycles import Cycles, evenest_cycles
 from ..motion.tiles import TileMotion
 from .buffer import Stretch
+from .record import Record
 from .search import LEAST_EVIDENCE, Patch, Search
-from .sleeper import Signs, log_odds, signs_of
+from .sleeper import Signs, Surroundings, log_odds, signs_of
 
 NO_BODY, ECHO = -2.5, 0.7  # log odds, and a correlation
 KEYFRAME_EVIDENCE = 70  # the most that a codec's own rhythm was seen to reach
@@ -34,20 +35,25 @@ class Clues(NamedTuple):
     body: Floats  # the chance that a sleeper's body is there
     template: Mask  # where PLIM has seen breathing
     foreign: Mask  # a visitor
+    unrest: Floats  # the share of the time for which it is disturbed
 
     @classmethod
     def none(cls, shape: tuple[int, ...]) -> "Clues":
-        return cls(np.full(shape, 0.5, np.float32), np.zeros(shape, bool), np.zeros(shape, bool))
+        zeros = np.zeros(shape, np.float32)
+        return cls(zeros + 0.5, zeros > 0, zeros > 0, zeros)
 
 
 class Finder:
     """Looks at one moment, with the clues and the maps of flutter as they are then."""
 
-    def __init__(self, motion: TileMotion, profile: Profile, clues: Clues, flutter: Floats) -> None:
-        self._motion, self._profile, self._clues, self._flutter = motion, profile, clues, flutter
+    def __init__(
+        self, motion: TileMotion, profile: Profile, clues: Clues, flutter: Floats, record: Record
+    ) -> None:
+        self._motion, self._profile, self._clues, self._record = motion, profile, clues, record
         # These tiles lead out of the crib. A bed may be seen so close that none do.
         rim = grid.rim(motion.shape) & (not profile.may_fill_frame)
-        self._outside = np.asarray(rim | grid.grown(clues.foreign, 2))
+        outside = np.asarray(rim | grid.grown(clues.foreign, 2))
+        self._around = Surroundings(clues.body, outside, flutter, clues.unrest)
 
     def search(self, stretch: Stretch, allowed: Mask, seeds: Mask) -> list[Candidate]:
         """Likeliest first."""
@@ -87,14 +93,8 @@ class Finder:
             return None
         if not _breathes_in_upward(patch, wave):
             patch, wave = patch._replace(pattern=-patch.pattern, shifts=-patch.shifts), -wave
-        signs = signs_of(
-            patch,
-            cycles,
-            self._clues.body,
-            self._outside,
-            self._flutter,
-            self._profile.longest_breath_s,
-        )
+        signs = signs_of(patch, cycles, self._around, self._profile.longest_breath_s)
+        signs = self._record.tempered(patch, signs)
         return Candidate(patch, wave, cycles, signs, log_odds(signs, self._profile.name))
 
 

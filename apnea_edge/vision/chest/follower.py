@@ -16,6 +16,7 @@ from .choice import Choice, is_plain
 from .finder import Candidate, Clues, Finder
 from .flutter import Flutter
 from .probation import Probation
+from .record import Record
 from .rivals import Rivals
 from .search import SURE_EVIDENCE
 from .stopping import StopTest
@@ -39,6 +40,7 @@ class Follower:
         self.moved_to: Mask | None = None  # where the sleeper may be, if its place has changed
         self._motion, self._profile = motion, profile
         self._buffer = StepBuffer(motion.step.shape, profile)
+        self._record = Record(motion.shape)
         self._test, self._visited = StopTest(), self.clues.foreign
         self._choice: Choice | None = None
         self._probation: Probation | None = None
@@ -51,14 +53,18 @@ class Follower:
     def trend(self) -> Trend:
         return self._test.trend
 
+    @property
+    def is_trusted(self) -> bool:
+        return bool(self._choice and self._choice.is_trusted)
+
     def see_body(self, body: Floats) -> None:
         self.clues = self.clues._replace(body=body)
 
     def see_template(self, template: Mask) -> None:
         self.clues = self.clues._replace(template=template)
 
-    def see_visitors(self, foreign: Mask) -> None:
-        self.clues = self.clues._replace(foreign=foreign)
+    def see_movers(self, foreign: Mask, unrest: Floats) -> None:
+        self.clues = self.clues._replace(foreign=foreign, unrest=unrest)
 
     def outline(self, crib: Mask) -> None:
         self.crib = crib
@@ -73,6 +79,7 @@ class Follower:
         """What the tiles did until now says nothing of what they will do."""
         self._buffer.clear(filter_too=unseen)
         self._flutter.clear()
+        self._record.clear()
         self._probation, self._ticks, self._reviewed = None, 0, 0
 
     def interrupt(self) -> None:
@@ -123,9 +130,9 @@ class Follower:
 
         found, quiet_s = None, t - max(self.trend.breathed_at, self._found_at)
         if self.chest and self._choice and quiet_s < RECENT_S and self._is_due(self._choice):
-            found = self._review(self.chest, self._choice)
+            found = self._review(t, self.chest, self._choice)
         elif not settled and (self._ticks < EAGER_TICKS or self._ticks % IDLE_TICKS == 0):
-            found = self._search(quiet_s)
+            found = self._search(t, quiet_s)
         if found and (settled or found.patch.evidence > SURE_EVIDENCE):
             return self._take(t, found)
         if found:
@@ -138,7 +145,7 @@ class Follower:
         self._test.add(t, chest.energy(shaken))
         return Sample(t - chest.lag_s, effort, (noise**2 + shaken**2) ** 0.5)
 
-    def _search(self, quiet_s: float) -> Candidate | None:
+    def _search(self, t: float, quiet_s: float) -> Candidate | None:
         allowed, ticks = self.crib, self._ticks_of(next(self._views))
         if self.chest:
             near = grid.grown(self.chest.patch.tiles)
@@ -147,7 +154,7 @@ class Follower:
             ticks = round(min(ticks, quiet_s * TICK_HZ))
         if ticks < 3 * self._profile.shortest_breath_s * TICK_HZ:
             return None
-        found = self._finder().search(self._buffer.stretch(ticks), self.crib, seeds=allowed)
+        found = self._finder(t).search(self._buffer.stretch(ticks), self.crib, seeds=allowed)
         return next((each for each in found if self._may_be_the_sleeper(each, allowed)), None)
 
     def _may_be_the_sleeper(self, found: Candidate, allowed: Mask) -> bool:
@@ -170,15 +177,15 @@ class Follower:
         """Such a chest may show better in its last few breaths."""
         return not self.breathing or (choice.is_doubtful and self._ticks < EAGER_TICKS)
 
-    def _review(self, chest: Tracker, choice: Choice) -> Candidate | None:
+    def _review(self, t: float, chest: Tracker, choice: Choice) -> Candidate | None:
         """Learn the pattern again, and look at what else moves. Return a fuller rhythm."""
-        self._reviewed, fits = self._ticks, []
+        self._reviewed, finder, fits = self._ticks, self._finder(t), []
         doubt = self._is_in_doubt(choice)
         views = VIEWS if doubt else [LONGEST_BREATHS]
         seeds = self.crib if doubt else self.crib & ~grid.grown(chest.patch.tiles)
         for ticks in sorted({self._ticks_of(view) for view in views}):
             stretch = self._buffer.stretch(ticks)
-            again, found = self._finder().review(stretch, self.crib, chest.patch, seeds)
+            again, found = finder.review(stretch, self.crib, chest.patch, seeds)
             fits += [again, *found] if again else found
         if self.breathing:
             choice.fade()
@@ -229,8 +236,9 @@ class Follower:
         self.moved_to, self._reviewed = None, self._ticks
         self._motion.shake.exempt(chest.patch.tiles)
 
-    def _finder(self) -> Finder:
-        return Finder(self._motion, self._profile, self.clues, self._flutter.maps())
+    def _finder(self, t: float) -> Finder:
+        self._record.begin_look(t)
+        return Finder(self._motion, self._profile, self.clues, self._flutter.maps(), self._record)
 
     def _past_of(self, found: Candidate) -> Floats:
         return self._buffer.last(len(found.wave))

@@ -24,6 +24,7 @@ SURE_EVIDENCE = 25  # less must be borne out by what the patch does next
 MEMBER_SIGMAS = 2.5  # above chance
 ALIKE = 0.3  # the squared correlation from which two patterns are one
 FRINGE = 0.15  # of a patch's motion: what follows it by less is no part of it
+CORE = 0.6  # and from this share of the most, a tile is in its core
 RED_HZ = 0.65  # below this, drift and a codec make noise the louder the slower it is
 QUIETEST = 0.01  # a variance: a codec may hold a tile perfectly still
 
@@ -41,6 +42,7 @@ class Patch(NamedTuple):
     clutter: float  # what else the patch does as a whole, as a share of the wave's energy
     discord: float  # the share of the motion around it that does not follow its wave
     roughness: float  # the share of the tiles' motion that is not the smooth field's
+    softness: float  # the motion just outside its core, as a share of a bell curve's
 
     @property
     def weight(self) -> Floats:
@@ -197,7 +199,20 @@ class Search:
             clutter,
             discord,
             float(roughness),
+            self._softness(raw, pattern),
         )
+
+    def _softness(self, raw: Floats, pattern: Floats) -> float:
+        """Noise reads as motion too, so only a plain edge counts as abrupt."""
+        texture = (self._response**2).sum(axis=(0, 1))
+        damped = texture + grid.middle(texture) / 2 + 1e-6
+        sure, read = np.hypot(*pattern) / np.sqrt(damped), np.hypot(*raw) / np.sqrt(damped)
+        most = np.quantile(sure[sure > 0], 0.85)
+        core = ~grid.grown(~grid.grown(sure > CORE * most))  # with its holes closed
+        ring = grid.grown(core) & ~core & self._allowed
+        bell = CORE ** ((1 + 0.8 / np.sqrt(core.sum() / np.pi)) ** 2)  # 0.8 tiles farther out
+        seen = np.minimum(read / most, 1)[ring].sum() / bell
+        return float((seen + 1) / ((texture / damped)[ring].sum() + 1))
 
     def _peak_hz(self, wave: Floats) -> float:
         power = wave**2

@@ -26,6 +26,7 @@ class Signs(NamedTuple):
     # For
     body: float  # the locator sees a sleeper's body where the wave is read
     within_body: float  # and wherever else it moves things
+    much_of_body: float  # and a chest is a fair part of that body
     evidence: float  # that there is a wave at all
     repeats: float
     # Against
@@ -38,8 +39,10 @@ class Signs(NamedTuple):
     discord: float  # and so do its neighbours
     flutter: float  # a machine shakes faster than any chest
     change: float  # a shadow changes the picture more than its shift explains
+    restless: float  # a sleeper's place is seldom disturbed
     rough: float  # and its parts do not keep together
     rigid: float  # a chest swells, while a toy or an arm moves as a whole
+    abrupt: float  # and its motion fades away, while a toy's ends at its outline
     long: float
     from_outside: float  # it is joined to the frame's edge, or to a visitor
     far_moving: float
@@ -48,17 +51,21 @@ class Signs(NamedTuple):
 
 
 FOR = Signs._fields[: Signs._fields.index("body_elsewhere")]
+# These tell of one stretch of the wave, and all the others of the thing that makes it.
+OF_THE_WAVE = "evidence", "repeats", "few_cycles", "uneven_periods", "uneven_depths", "clockwork"
 
 
-def signs_of(
-    patch: Patch,
-    cycles: Cycles,
-    body: Floats,
-    outside: Mask,
-    flutter_maps: Floats,
-    longest_s: float,
-) -> Signs:
-    """`body` is the locator's map, and `outside` the tiles that lead out of the crib."""
+class Surroundings(NamedTuple):
+    """Maps with one element a tile."""
+
+    body: Floats  # the locator's
+    outside: Mask  # what leads out of the crib
+    flutter: Floats  # the two of `Flutter`
+    unrest: Floats  # the share of the time for which it is disturbed
+
+
+def signs_of(patch: Patch, cycles: Cycles, around: Surroundings, longest_s: float) -> Signs:
+    body, outside, flutter_maps, unrest = around
     sizes = np.hypot(*patch.shifts) * patch.tiles
     extent = np.minimum(sizes, 0.5) / np.minimum(sizes, 0.5).sum()
     here, area = float(np.vdot(patch.weight, body)), float(patch.tiles.mean())
@@ -69,6 +76,7 @@ def signs_of(
     return Signs(
         body=_logit(here),
         within_body=_logit(float(np.vdot(extent, body))),
+        much_of_body=np.log(0.03 + float(body[patch.tiles].sum() / (body.sum() + 1e-6))),
         evidence=np.log(np.clip(patch.evidence, 1, 1000)),
         repeats=3 * min(cycles.repeats, 0.6),
         body_elsewhere=2 * (float(body.max()) - here),
@@ -80,8 +88,10 @@ def signs_of(
         discord=3 * patch.discord,
         flutter=_beyond(flutter / 0.1) / 2,
         change=_beyond(change / 0.3) / 2,
+        restless=3 * float(unrest[grid.grown(patch.tiles)].mean()) ** 0.5,
         rough=3 * max(patch.roughness, 0),
         rigid=_beyond(0.15 / (_bend(patch, extent) + 0.01)),
+        abrupt=2 * _beyond(0.7 / patch.softness),
         long=_beyond(_elongation(extent) / 1.8),
         from_outside=np.log1p(float(np.minimum(2 * sizes[outside], 1).sum())),
         far_moving=_beyond(cycles.rhythm.depth / patch.tiles.sum() ** 0.5 / 0.05),

@@ -6,6 +6,7 @@ one frame, and the depth of each breath tells a gasp. Until then the paper's rul
 """
 
 from collections import deque
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -66,7 +67,7 @@ class Movements:
         self._efforts.clear()
         self._open = None
 
-    def new_units(self, past: list[Sample]) -> None:
+    def new_units(self, past: Sequence[Sample]) -> None:
         """The chest was found afresh, perhaps in the middle of an event."""
         self._efforts.clear()
         self._efforts.extend(sample.effort for sample in past[:-1])

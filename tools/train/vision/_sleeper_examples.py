@@ -1,31 +1,33 @@
 """What the search finds in scenes whose truth is known: chests, and other things that move."""
 
+from collections import deque
 from collections.abc import Callable, Iterable, Iterator
 from functools import partial
+from itertools import takewhile
 from typing import NamedTuple
 from unittest.mock import patch as replaced
 
 import cv2
 import numpy as np
 
-from apnea_edge.monitor.pipeline import Pipeline
 from apnea_edge.settings.profiles import ProfileName
-from apnea_edge.settings.schema import Settings
-from apnea_edge.signals import TICK_HZ, Floats, Frame, Mask, Pixels
+from apnea_edge.signals import TICK_HZ, Frame
 from apnea_edge.sim import Crib
 from apnea_edge.vision.chest import follower
 from apnea_edge.vision.chest.buffer import Stretch
 from apnea_edge.vision.chest.finder import Finder
 from apnea_edge.vision.chest.search import Patch
+from apnea_edge.vision.chest.sleeper import Signs
 from apnea_edge.vision.cycles import Cycles
 from tools.evaluate.alarms import pauses
 from tools.evaluate.breathing import real_breathing
 from tools.evaluate.vision import cameras, faint, impostors, no_sleeper
+from tools.harness.timeline import new_pipeline
 from tools.scenes.nursery import nursery, spread
-from tools.scenes.real_rooms import room
+from tools.scenes.real_rooms import filmed_room, room
 
 SEARCH_TICKS = 12  # fewer looks than the monitor takes, to save time
-BREATHING_S = 20  # of a scene that is played no farther
+BREATHING_S = 26  # of a scene that is played no farther
 DISTURBED = (
     *("rolling bands", "shaking mount", "curtain from the start", "mobile from the start"),
     *("curtain in the pause", "H.264, lost packets", "real clip beside the crib"),
@@ -33,21 +35,12 @@ DISTURBED = (
 )
 
 
-class Find(NamedTuple):
-    t: float
-    is_chest: bool
-    patch: Patch
-    cycles: Cycles
-    outside: Mask
-    flutter: Floats
-
-
 class Example(NamedTuple):
     kind: str
     source: str  # the real clip in it, if any
     profile: ProfileName
-    picture: Pixels  # for the locator
-    finds: list[Find]
+    chests: list[Signs]
+    others: list[Signs]
 
 
 # Is it the chest? None if that cannot be told. It is given the stretch's start and end.
@@ -58,25 +51,22 @@ def _watch(
     kind: str, source: str, profile: ProfileName, frames: Iterable[Frame], truth: Truth
 ) -> Example:
     """Plays the frames to a monitor that refuses everything, and so goes on searching."""
-    pipeline, finds, judge = Pipeline(Settings(profile=profile)), [], Finder._judge
+    example = Example(kind, source, profile, [], [])
+    pipeline, judge = new_pipeline(profile), Finder._judge
 
     def noted(finder: Finder, patch: Patch, stretch: Stretch) -> None:
         if found := judge(finder, patch, stretch):
-            end, seen = pipeline.t, (finder._outside, finder._flutter)
+            end = pipeline.t
             is_chest = truth(found.patch, found.cycles, end - len(found.wave) / TICK_HZ, end)
             if is_chest is not None:
-                finds.append(Find(end, is_chest, found.patch, found.cycles, *seen))
+                (example.chests if is_chest else example.others).append(found.signs)
 
-    picture = None
     with (
         replaced.object(Finder, "_judge", noted),
         replaced.object(follower, "SEARCH_TICKS", SEARCH_TICKS),
     ):
-        for frame in frames:
-            picture = frame.pixels.copy() if picture is None or frame.t < 1 else picture
-            pipeline.feed(frame)
-    assert picture is not None
-    return Example(kind, source, profile, picture, finds)
+        deque(pipeline.run(frames), maxlen=0)
+    return example
 
 
 def _of_crib(kind: str, source: str, crib: Crib, until: float, profile: ProfileName) -> Example:
@@ -93,7 +83,7 @@ def _of_crib(kind: str, source: str, crib: Crib, until: float, profile: ProfileN
             return False
         return True if on > 0.7 and end < stop else None
 
-    return _watch(kind, source, profile, (f for f in crib.frames() if f.t < until), truth)
+    return _watch(kind, source, profile, takewhile(lambda f: f.t < until, crib.frames()), truth)
 
 
 def _beside_impostor(seed: int) -> Example:
@@ -122,6 +112,28 @@ def _small_hand(seed: int) -> Example:
     return _of_crib("resting hand", "", crib, 26, "infant")
 
 
+def _toy_over_the_chest(seed: int) -> Example:
+    """It sways over a still infant, from the start."""
+    random = np.random.default_rng([seed, 111])
+    crib = nursery(seed)[0] if seed % 2 else room(seed, random).crib
+    px = spread(random, 0.5, 10) * crib.size[0] / 320
+    crib.pauses(20).with_mobile(spread(random, 0.35, 1.2), px, over_chest=True)
+    return _of_crib("swaying toy", "", crib, 20, "infant")
+
+
+def _still_in_a_stream(seed: int) -> Example:
+    """A codec's noise lies on a body too."""
+    crib = filmed_room(seed, np.random.default_rng([seed, 112]), (0.3, 1)).crib
+    return _of_crib("still in a stream", "", crib.pauses(40), 40, "infant")
+
+
+def _after_kicks(seed: int) -> Example:
+    random = np.random.default_rng([seed, 113])
+    crib = nursery(seed)[0] if seed % 2 else room(seed, random).crib
+    crib.breathes(random.uniform(1, 5)).kicks(random.uniform(1, 4)).breathes(14)
+    return _of_crib("after kicks", "", crib, np.inf, "infant")
+
+
 def _adult(seed: int) -> Example:
     random = np.random.default_rng([seed, 107])
     crib = nursery(seed)[0] if seed % 2 else room(seed, random).crib
@@ -132,7 +144,7 @@ def _adult(seed: int) -> Example:
 def _no_sleeper(profile: ProfileName, seed: int) -> Example:
     playing = no_sleeper.scene(seed)
     name = playing.clip.split("/")[1].split(".")[0]
-    frames = (frame for frame in playing.frames() if frame.t < 45)
+    frames = takewhile(lambda frame: frame.t < 45, playing.frames())
     return _watch("no sleeper", name, profile, frames, lambda *_: False)
 
 
@@ -155,14 +167,17 @@ def _real_sleeper(seed: int) -> Example:
 def makers() -> Iterator[Callable[[], Example]]:
     """All seeds are below those that are held out."""
     counts: list[tuple[Callable[[int], Example], int]] = [
-        (_real_sleeper, 4 * len(real_breathing.RATES)),
+        (_real_sleeper, 7 * len(real_breathing.RATES)),
         (partial(_no_sleeper, "infant"), 5 * len(no_sleeper.CLIPS)),
         (partial(_no_sleeper, "adult"), 4 * len(no_sleeper.CLIPS)),
-        (_beside_impostor, 60),
+        (_beside_impostor, 100),
         (_hard_to_see, 40),
         (_disturbed, 50),
         (_adult, 20),
         (_resting_hand, 30),
         (_small_hand, 15),
+        (_toy_over_the_chest, 30),
+        (_still_in_a_stream, 20),
+        (_after_kicks, 20),
     ]
     return (partial(make, seed) for make, count in counts for seed in range(count))

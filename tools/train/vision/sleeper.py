@@ -17,12 +17,9 @@ import numpy as np
 from scipy.optimize import minimize
 from scipy.special import expit
 
-from apnea_edge.monitor.locating import MODEL
 from apnea_edge.settings.profiles import PROFILES
 from apnea_edge.signals import Floats
-from apnea_edge.vision.chest.sleeper import FOR, WEIGHTS, Signs, signs_of
-from apnea_edge.vision.crop import Crop
-from apnea_edge.vision.room.locator import Locator
+from apnea_edge.vision.chest.sleeper import FOR, WEIGHTS, Signs
 from tools.evaluate._table import print_table
 
 from ._sleeper_examples import Example, makers
@@ -35,6 +32,7 @@ OTHER_PROFILE = 0.15  # the say of its examples
 SHRINK, EXPECTED = 1, 1  # each weight is drawn toward this, so that no one sign decides
 LEAST = 0.6  # no sign is ignored because these few scenes could do without it
 MISLED = 0.05  # the say of a copy of each scene in which the locator is of no help
+FLAT_SHARE = -2.3  # what `much_of_body` then is for a patch of the usual size
 DIRECTIONS = np.array([1 if name in FOR else -1 for name in Signs._fields])
 
 
@@ -48,20 +46,18 @@ class Bag(NamedTuple):
 
 
 def bags_of(examples: Sequence[Example]) -> Iterator[Bag]:
-    locator = Locator(MODEL.read_bytes())
-    for example in (each for each in examples if each.finds):
-        shape = example.finds[0].patch.tiles.shape
-        body = Crop(example.picture.shape, None).sampled(
-            locator.locate(example.picture).body, shape
-        )
-        longest_s = PROFILES[example.profile].longest_breath_s
-        for is_chest in (True, False):
-            finds = [find for find in example.finds if find.is_chest == is_chest]
-            for seen in (body, np.full_like(body, 0.3 if is_chest else 0.5)) if finds else ():
-                signs = [
-                    signs_of(each.patch, each.cycles, seen, *each[-2:], longest_s) for each in finds
-                ]
-                yield Bag(example._replace(finds=[]), is_chest, np.array(signs), seen is not body)
+    for example in examples:
+        for is_chest, finds in (True, example.chests), (False, example.others):
+            if finds:
+                yield Bag(example, is_chest, np.array(finds), misled=False)
+                blind = [_without_locator(each, is_chest) for each in finds]
+                yield Bag(example, is_chest, np.array(blind), misled=True)
+
+
+def _without_locator(signs: Signs, is_chest: bool) -> Signs:
+    """As if its map were flat: a little against a chest, and even for anything else."""
+    body = -0.8 if is_chest else 0
+    return signs._replace(body=body, within_body=body, much_of_body=FLAT_SHARE, body_elsewhere=0)
 
 
 def fitted(bags: Sequence[Bag], profile: str) -> Floats:
