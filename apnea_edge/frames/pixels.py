@@ -3,17 +3,25 @@
 import av
 import cv2
 import numpy as np
+from av.video.reformatter import ColorRange
 
 from ..errors import InputError
 from ..signals import Pixels
 from .sizes import check_depth_size, shrinkage
 
 _LUMA_FIRST = {"gray", "nv12", "nv21", "yuv420p", "yuv422p", "yuv444p", "yuvj420p", "yuvj422p"}
+# Video's levels of 16 to 235, stretched as FFmpeg stretches them when it makes a picture grey.
+_STRETCHED = np.rint((np.arange(256) - 16) * 255 / 219).clip(0, 255).astype(np.uint8)
 
 
 def grey(frame: av.VideoFrame) -> Pixels:
     """The Y plane, without a copy where the format allows."""
-    if frame.format.name not in _LUMA_FIRST:
+    kind = frame.format.name
+    if kind == "yuyv422" and frame.color_range != ColorRange.JPEG:
+        # What USB cameras send. FFmpeg would take seven times as long over it.
+        pairs = np.frombuffer(memoryview(frame.planes[0]), "<u2").reshape(frame.height, -1)
+        return cv2.LUT(pairs[:, : frame.width].astype(np.uint8), _STRETCHED)
+    if kind not in _LUMA_FIRST:
         frame = frame.reformat(format="gray")
     plane = frame.planes[0]
     rows = np.frombuffer(memoryview(plane), np.uint8).reshape(frame.height, -1)
