@@ -8,7 +8,8 @@ core = Extension(
     sources=["apnea_edge/kernels/_core.pyx", *sorted(glob("csrc/*.c"))],
     depends=sorted(glob("csrc/*.h")),
     include_dirs=["csrc"],
-    extra_compile_args=["-O3", "-std=gnu11"],
+    # Python's own flags make signed sums wrap, which slows the loops. None of ours overflows.
+    extra_compile_args=["-O3", "-std=gnu11", "-funroll-loops", "-fno-wrapv"],
 )
 
 blocks = Extension(

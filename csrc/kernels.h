@@ -112,10 +112,11 @@ enum {
 void ae_tile_shift(const ae_rows *path, const int16_t *before, const int16_t *after,
                    const int16_t *reference, int width, int height, int32_t *out);
 
-/* Each tile's sums times each of two filters, which are planes of the same stride. All start at
- * the first tile. `side` is 8 or 16, a sum is under 2^14, and a tile's filter is at most 2^12
- * long, so a result is under 2^31. `out` holds one plane a filter. */
-void ae_tile_match(const ae_rows *path, const uint16_t *sums, const int16_t *const filters[2],
-                   ptrdiff_t stride, int side, int columns, int rows, int32_t *out);
+/* Each tile's sums times each of its two filters. `sums` starts at the first tile, and `filters`
+ * is packed as [row][column][2][side][side], so that it is read straight through. `side` is 8 or
+ * 16, a sum is under 2^14, and a filter is at most 2^12 long, so a result is under 2^31.
+ * `out` holds one plane a filter. */
+void ae_tile_match(const ae_rows *path, const uint16_t *sums, ptrdiff_t stride,
+                   const int16_t *filters, int side, int columns, int rows, int32_t *out);
 
 #endif

@@ -50,9 +50,8 @@ struct ae_rows {
     void (*blend)(const int16_t *picture, int16_t *reference, int shift, int x, int end);
     /* Here x and end count tiles, and out[0] is tile x. */
     void (*moments)(ae_tile_row row, ae_moments *out, int x, int end);
-    /* Both filters' products with the sums, over `height` rows, for each strip of 8 columns. */
-    void (*match)(const uint16_t *sums, const int16_t *const filters[2], ptrdiff_t stride,
-                  int height, ae_pair *out, int x, int end);
+    /* One whole tile's products with its two filters. */
+    ae_pair (*match)(const uint16_t *sums, ptrdiff_t stride, const int16_t *filters, int side);
 };
 
 extern const ae_rows ae_plain_rows;

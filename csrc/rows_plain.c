@@ -146,17 +146,14 @@ static void moments(ae_tile_row row, ae_moments *out, int x, int end) {
     }
 }
 
-static void match(const uint16_t *sums, const int16_t *const filters[2], ptrdiff_t stride,
-                  int height, ae_pair *out, int x, int end) {
-    for (; x < end; x++, out++) {
-        *out = (ae_pair){0, 0};
-        for (int dy = 0; dy < height; dy++)
-            for (int dx = 0; dx < AE_TILE; dx++) {
-                ptrdiff_t at = dy * stride + x * AE_TILE + dx;
-                out->first += sums[at] * filters[0][at];
-                out->second += sums[at] * filters[1][at];
-            }
-    }
+static ae_pair match(const uint16_t *sums, ptrdiff_t stride, const int16_t *filters, int side) {
+    ae_pair out = {0, 0};
+    for (int y = 0; y < side; y++)
+        for (int x = 0; x < side; x++) {
+            out.first += sums[y * stride + x] * filters[y * side + x];
+            out.second += sums[y * stride + x] * filters[(side + y) * side + x];
+        }
+    return out;
 }
 
 const ae_rows ae_plain_rows = {"plain", plim, credit, blur_down, blur_across, gradient, suppress,

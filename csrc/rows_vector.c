@@ -128,13 +128,11 @@ VECTOR ae_pair link(const int16_t *thin, ptrdiff_t stride, int16_t low, int16_t 
 
 VECTOR void bin(const uint8_t *in, ptrdiff_t stride, int bin, uint16_t *sums, int x, int end) {
     if (bin == 1)
-#pragma GCC unroll 4
         for (; x + LANES <= end; x += LANES)
-            store(sums + x, (i16v)((u16v)load(sums + x) + (u16v)load_widened(in + x)));
+            store(sums + x, (i16v)(load_sums(sums + x) + (u16v)load_widened(in + x)));
     else
-#pragma GCC unroll 4
         for (; x + LANES <= end; x += LANES) {
-            u16v sum = add_byte_pairs((u16v)load(sums + x), (u8v)load(in + 2 * x));
+            u16v sum = add_byte_pairs(load_sums(sums + x), (u8v)load(in + 2 * x));
             store(sums + x, (i16v)add_byte_pairs(sum, (u8v)load(in + 2 * x + stride)));
         }
     ae_plain_rows.bin(in, stride, bin, sums, x, end);
@@ -160,8 +158,7 @@ VECTOR u16v one_two_one(const uint16_t *at) {
 }
 
 VECTOR void smooth(const uint16_t *in, ptrdiff_t stride, int16_t *out, int x, int end) {
-    for (; x + LANES <= end; x += LANES) {
-        const uint16_t *at = in + x;
+    for (const uint16_t *at = in + x; x + LANES <= end; x += LANES, at += LANES) {
         u16v sum = one_two_one(at - stride) + 2 * one_two_one(at) + one_two_one(at + stride);
         store(out + x, (i16v)((sum + 8) >> 4));
     }
@@ -182,49 +179,66 @@ VECTOR i16v slope(const int16_t *at, ptrdiff_t step) {
     return near + ((bend + (bend >> 1)) >> 3);
 }
 
+VECTOR void keep(ae_moments *out, int i, int j, i32v sum) {
+    for (int tile = 0; tile < LANES / AE_TILE; tile++) out[tile].of[i][j] = eight_total(sum, tile);
+}
+
+/* A term's sums with flat and sloping light. Four rows of any term add up within 16 bits. */
+VECTOR void light_moments(const i16v term[AE_TILE], int j, ae_moments *out) {
+    i16v top = term[0] + term[1] + term[2] + term[3], bottom = term[4] + term[5] + term[6] + term[7];
+    i16v one = all16(1), ramp = 2 * (lane_numbers() & 7) - 7;
+    i32v zero = {0}, down = zero;
+    for (int dy = 4; dy < AE_TILE; dy++)
+        down = add_products(down, term[dy] - term[7 - dy], all16(2 * dy - 7));
+    keep(out, AE_ONE, j, add_products(add_products(zero, top, one), bottom, one));
+    keep(out, AE_RAMP_X, j, add_products(add_products(zero, top, ramp), bottom, ramp));
+    keep(out, AE_RAMP_Y, j, down);
+}
+
 VECTOR void moments(ae_tile_row row, ae_moments *out, int x, int end) {
     enum { TILES = LANES / AE_TILE };
     for (; x + TILES <= end; x += TILES, out += TILES) {
-        i16v term[AE_TILE][AE_TERMS];
-#pragma GCC unroll 8
+        i16v term[AE_TERMS][AE_TILE];
+        i32v sum[AE_TERMS][AE_TERMS] = {0};
+#pragma GCC unroll 1 /* or the sums no longer stay in registers */
         for (int dy = 0; dy < AE_TILE; dy++) {
             ptrdiff_t at = dy * row.stride + x * AE_TILE;
-            term[dy][AE_ONE] = all16(1);
-            term[dy][AE_RAMP_X] = 2 * (lane_numbers() & 7) - 7;
-            term[dy][AE_RAMP_Y] = all16(2 * dy - 7);
-            term[dy][AE_LIGHT] = load(row.reference + at) >> 3;
-            term[dy][AE_GRAD_X] = slope(row.reference + at, 1);
-            term[dy][AE_GRAD_Y] = slope(row.reference + at, row.stride);
-            term[dy][AE_CHANGE] = load(row.after + at) - load(row.before + at);
+            term[AE_LIGHT][dy] = load(row.reference + at) >> 3;
+            term[AE_GRAD_X][dy] = slope(row.reference + at, 1);
+            term[AE_GRAD_Y][dy] = slope(row.reference + at, row.stride);
+            term[AE_CHANGE][dy] = load(row.after + at) - load(row.before + at);
+#pragma GCC unroll 4
+            for (int j = AE_LIGHT; j < AE_TERMS; j++)
+#pragma GCC unroll 4
+                for (int i = AE_LIGHT; i <= j; i++)
+                    sum[i][j] = add_products(sum[i][j], term[i][dy], term[j][dy]);
         }
 #pragma GCC unroll 4
-        for (int j = AE_LIGHT; j < AE_TERMS; j++)
-#pragma GCC unroll 7
-            for (int i = 0; i <= j; i++) {
-                i32v sum = {0};
-                for (int dy = 0; dy < AE_TILE; dy++)
-                    sum = add_products(sum, term[dy][i], term[dy][j]);
-                for (int tile = 0; tile < TILES; tile++) out[tile].of[i][j] = eight_total(sum, tile);
-            }
+        for (int j = AE_LIGHT; j < AE_TERMS; j++) {
+            light_moments(term[j], j, out);
+#pragma GCC unroll 4
+            for (int i = AE_LIGHT; i <= j; i++) keep(out, i, j, sum[i][j]);
+        }
     }
     ae_plain_rows.moments(row, out, x, end);
 }
 
-VECTOR void match(const uint16_t *sums, const int16_t *const filters[2], ptrdiff_t stride,
-                  int height, ae_pair *out, int x, int end) {
-    enum { STRIPS = LANES / AE_TILE };
-    for (; x + STRIPS <= end; x += STRIPS, out += STRIPS) {
-        i32v first = {0}, second = {0};
-        for (ptrdiff_t top = 0, at = x * AE_TILE; top < height; top += AE_TILE)
-#pragma GCC unroll 8
-            for (int dy = 0; dy < AE_TILE; dy++, at += stride) {
-                first = add_products(first, load(sums + at), load(filters[0] + at));
-                second = add_products(second, load(sums + at), load(filters[1] + at));
-            }
-        for (int strip = 0; strip < STRIPS; strip++)
-            out[strip] = (ae_pair){eight_total(first, strip), eight_total(second, strip)};
+VECTOR ae_pair match_side(const uint16_t *sums, ptrdiff_t stride, const int16_t *filters, int side) {
+    i32v first = {0}, second = {0};
+#pragma GCC unroll 32
+    for (int tap = 0; tap < side * side; tap += LANES) {
+        i16v part = load_rows(sums + tap / side * stride + tap % side, stride, side);
+        first = add_products(first, part, load(filters + tap));
+        second = add_products(second, part, load(filters + side * side + tap));
     }
-    ae_plain_rows.match(sums, filters, stride, height, out, x, end);
+    ae_pair out = {0, 0};
+    for (int eight = 0; eight < LANES / 8; eight++)
+        out.first += eight_total(first, eight), out.second += eight_total(second, eight);
+    return out;
+}
+
+VECTOR ae_pair match(const uint16_t *sums, ptrdiff_t stride, const int16_t *filters, int side) {
+    return side == 8 ? match_side(sums, stride, filters, 8) : match_side(sums, stride, filters, 16);
 }
 
 const ae_rows ae_vector_rows = {PATH_NAME, plim, credit, blur_down, blur_across, gradient, suppress,

@@ -28,6 +28,11 @@ VECTOR void store_narrowed(uint8_t *at, i16v a) {
     _mm_storeu_si128((__m128i *)at, _mm_packus_epi16(low, high));
 }
 
+VECTOR i16v load_rows(const uint16_t *at, ptrdiff_t stride, int width) {
+    if (width >= LANES) return load(at);
+    return (i16v)_mm256_loadu2_m128i((const __m128i *)(at + stride), (const __m128i *)at);
+}
+
 VECTOR u16v add_byte_pairs(u16v sum, u8v a) {
     return sum + (u16v)_mm256_maddubs_epi16(M(a), _mm256_set1_epi8(1));
 }

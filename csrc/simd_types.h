@@ -15,6 +15,12 @@ VECTOR i16v load(const void *at) {
     return value;
 }
 
+VECTOR u16v load_sums(const uint16_t *at) {
+    u16v value;
+    memcpy(&value, at, sizeof value);
+    return value;
+}
+
 VECTOR void store(void *at, i16v value) { memcpy(at, &value, sizeof value); }
 VECTOR u8v all8(uint8_t value) { return (u8v){0} + value; }
 VECTOR i16v all16(int16_t value) { return (i16v){0} + value; }

@@ -62,18 +62,12 @@ void ae_tile_shift(const ae_rows *path, const int16_t *before, const int16_t *af
     }
 }
 
-void ae_tile_match(const ae_rows *path, const uint16_t *sums, const int16_t *const filters[2],
-                   ptrdiff_t stride, int side, int columns, int rows, int32_t *out) {
-    int across = side / AE_TILE; /* strips in a tile */
-    for (int y = 0; y < rows; y++, out += columns) {
-        ptrdiff_t at = y * side * stride;
-        const int16_t *const row[2] = {filters[0] + at, filters[1] + at};
-        ae_pair strips[AE_MAX_SIDE / AE_TILE];
-        path->match(sums + at, row, stride, side, strips, 0, columns * across);
-        for (int x = 0; x < columns; x++) {
-            ae_pair left = strips[x * across], right = across > 1 ? strips[2 * x + 1] : (ae_pair){0};
-            out[x] = left.first + right.first;
-            out[x + rows * columns] = left.second + right.second;
+void ae_tile_match(const ae_rows *path, const uint16_t *sums, ptrdiff_t stride,
+                   const int16_t *filters, int side, int columns, int rows, int32_t *out) {
+    for (int y = 0; y < rows; y++)
+        for (int x = 0; x < columns; x++, out++, filters += 2 * side * side) {
+            ae_pair products = path->match(sums + (y * stride + x) * side, stride, filters, side);
+            out[0] = products.first;
+            out[rows * columns] = products.second;
         }
-    }
 }

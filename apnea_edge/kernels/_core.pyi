@@ -7,6 +7,9 @@ TEMPLATE_DELTA: int
 def vector_path() -> str:
     """The path that kernels take unless made with `plain=True`: neon, avx2 or plain."""
 
+def fine_bin(bin: int) -> int:
+    """Frames are summed in this bin, for twice the detail of a picture with the given one."""
+
 class Plim:
     """Wang's impression, activity map and breathing template (Eqs. 3 to 9)."""
 
@@ -51,6 +54,7 @@ class TileShift:
     """Makes small pictures of summed frames, and measures how each tile moves between them."""
 
     fields: NDArray[np.int32]  # one plane for each field in kernels.h
+    fine: TileMatch  # of the same tiles, in the fine bin. Frames are added there.
 
     def __init__(self, shape: tuple[int, ...], bin: int, *, plain: bool = False) -> None: ...
     @property
@@ -65,8 +69,8 @@ class TileShift:
     def steady_picture(self) -> NDArray[np.int16]:
         """The reference, a running mean of the pictures, in 128ths of a grey level."""
 
-    def take(self, fine: TileMatch) -> None:
-        """Make the next picture of the frames that were summed there, in half the bin."""
+    def take(self) -> None:
+        """Make the next picture of the frames that `fine` has summed."""
 
     def measure(self) -> None:
         """Finish the picture, and fill `fields` with its change from the one before."""
@@ -79,7 +83,10 @@ class TileMatch:
 
     sums: NDArray[np.uint16]
     summed: int  # the samples in each sum, which are at most 64
-    filters: NDArray[np.int16]  # two planes, for the caller to fill: see kernels.h
+    filters: NDArray[np.int16]  # (row, column, 2, y, x), for the caller to fill: see kernels.h
+    side: int  # of a tile
+    top: int  # of the first tile
+    left: int
 
     def __init__(
         self,

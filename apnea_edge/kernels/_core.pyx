@@ -38,7 +38,7 @@ cdef extern from "kernels.h" nogil:
     void ae_blend(const ae_rows *, const int16_t *, int16_t *, int, int)
     void ae_tile_shift(const ae_rows *, const int16_t *, const int16_t *, const int16_t *,
                        int, int, int32_t *)
-    void ae_tile_match(const ae_rows *, const uint16_t *, const int16_t **, ptrdiff_t, int, int,
+    void ae_tile_match(const ae_rows *, const uint16_t *, ptrdiff_t, const int16_t *, int, int,
                        int, int32_t *)
 
 
@@ -48,6 +48,10 @@ TEMPLATE_DELTA = AE_TEMPLATE_DELTA
 
 def vector_path():
     return ae_path_name(ae_best_path()).decode()
+
+
+def fine_bin(bin):
+    return max(bin // 2, 1)
 
 
 cdef class _Kernel:
@@ -134,21 +138,60 @@ cdef class Axis:
         return ae_axis_project(&self.axis, round(vx * 4096), round(vy * 4096)) / 4096.0
 
 
+cdef class TileMatch(_Kernel):
+    cdef readonly object sums, filters
+    cdef readonly int summed, side, top, left
+    cdef uint16_t[:, ::1] _sums
+    cdef int16_t[::1] _filters
+    cdef int bin, rows, columns
+
+    def __init__(self, shape, bin, side, corner, grid, *, plain=False):
+        super().__init__(shape, plain)
+        if bin not in (1, 2) or side not in (AE_TILE, 2 * AE_TILE):
+            raise ValueError(f"bin must be 1 or 2, and side 8 or 16, not {bin} and {side}")
+        self.bin, self.side, (self.top, self.left), (self.rows, self.columns) = bin, side, corner, grid
+        small = (self.height // bin, self.width // bin)
+        if not all(0 <= at < at + side * n <= most for at, n, most in zip(corner, grid, small)):
+            raise ValueError(f"the tiles do not lie within a frame of {shape}")
+        self._sums = self.sums = np.zeros(small, np.uint16)
+        self.filters = np.zeros((*grid, 2, side, side), np.int16)
+        self._filters = self.filters.ravel()
+
+    def add(self, const uint8_t[:, :] pixels):
+        cdef ae_frame frame = self.checked(pixels)
+        if self.summed + self.bin * self.bin > AE_MAX_SUMMED // 4:
+            return
+        with nogil:
+            ae_bin(self.path, frame, self.bin, &self._sums[0, 0])
+        self.summed += self.bin * self.bin
+
+    def match(self):
+        cdef int32_t[:, :, ::1] out = np.empty((2, self.rows, self.columns), np.int32)
+        with nogil:
+            ae_tile_match(self.path, &self._sums[self.top, self.left], self._sums.shape[1],
+                          &self._filters[0], self.side, self.columns, self.rows, &out[0, 0, 0])
+        return out.base
+
+    def clear(self):
+        memset(&self._sums[0, 0], 0, self.sums.nbytes)
+        self.summed = 0
+
+
 cdef class TileShift(_Kernel):
     cdef readonly object fields
+    cdef readonly TileMatch fine
     cdef int32_t[:, :, ::1] _fields
     cdef uint16_t[:, ::1] sums
     cdef int16_t[:, :, ::1] pictures
     cdef int16_t[:, ::1] reference
     cdef object _pictures
-    cdef int bin, summed, newest
+    cdef int summed, newest
     cdef bint started
 
     def __init__(self, shape, bin, *, plain=False):
         super().__init__(shape, plain)
         if bin not in (1, 2, 4):
             raise ValueError(f"bin must be 1, 2 or 4, not {bin}")
-        self.bin = bin
         small = (self.height // bin, self.width // bin)
         grid = [(side - 2 * AE_TILE_MARGIN) // AE_TILE for side in small]
         if min(grid) < 1:
@@ -157,6 +200,10 @@ cdef class TileShift(_Kernel):
         self.sums = np.zeros(small, np.uint16)
         self.pictures = self._pictures = np.zeros((2, *small), np.int16)
         self.reference = np.zeros(small, np.int16)
+        finer = fine_bin(bin)
+        zoom = bin // finer
+        corner = [(side - AE_TILE * count) // 2 * zoom for side, count in zip(small, grid)]
+        self.fine = TileMatch(shape, finer, AE_TILE * zoom, corner, grid, plain=plain)
 
     @property
     def gathered(self):
@@ -170,17 +217,15 @@ cdef class TileShift(_Kernel):
     def steady_picture(self):
         return self.reference.base
 
-    def take(self, TileMatch fine not None):
+    def take(self):
         cdef int height = self.sums.shape[0], width = self.sums.shape[1]
-        if (fine.height, fine.width, fine.bin) != (self.height, self.width, max(self.bin // 2, 1)):
-            raise ValueError("the sums must be of the same frames, in half the bin")
-        if self.bin == 1:
-            self.sums[:] = fine._sums
+        cdef uint16_t[:, ::1] fine = self.fine._sums
+        if self.fine.side == AE_TILE:
+            self.sums[:], self.summed = fine, self.fine.summed
         else:
             with nogil:
-                ae_fold(self.path, &fine._sums[0, 0], fine._sums.shape[1], width, height,
-                        &self.sums[0, 0])
-        self.summed = fine.summed * (1 if self.bin == 1 else 4)
+                ae_fold(self.path, &fine[0, 0], fine.shape[1], width, height, &self.sums[0, 0])
+            self.summed = 4 * self.fine.summed
 
     def measure(self):
         if not self.summed:
@@ -203,44 +248,3 @@ cdef class TileShift(_Kernel):
         with nogil:
             ae_blend(self.path, &self.pictures[self.newest, 0, 0], &self.reference[0, 0],
                      self.sums.shape[0] * self.sums.shape[1], shift)
-
-
-cdef class TileMatch(_Kernel):
-    cdef readonly object sums, filters
-    cdef readonly int summed
-    cdef uint16_t[:, ::1] _sums
-    cdef int16_t[:, :, ::1] _filters
-    cdef int bin, side, top, left, rows, columns
-
-    def __init__(self, shape, bin, side, corner, grid, *, plain=False):
-        super().__init__(shape, plain)
-        if bin not in (1, 2) or side not in (AE_TILE, 2 * AE_TILE):
-            raise ValueError(f"bin must be 1 or 2, and side 8 or 16, not {bin} and {side}")
-        self.bin, self.side, (self.top, self.left), (self.rows, self.columns) = bin, side, corner, grid
-        small = (self.height // bin, self.width // bin)
-        if not all(0 <= at < at + side * n <= most for at, n, most in zip(corner, grid, small)):
-            raise ValueError(f"the tiles do not lie within a frame of {shape}")
-        self._sums = self.sums = np.zeros(small, np.uint16)
-        self._filters = self.filters = np.zeros((2, *small), np.int16)
-
-    def add(self, const uint8_t[:, :] pixels):
-        cdef ae_frame frame = self.checked(pixels)
-        if self.summed + self.bin * self.bin > AE_MAX_SUMMED // 4:
-            return
-        with nogil:
-            ae_bin(self.path, frame, self.bin, &self._sums[0, 0])
-        self.summed += self.bin * self.bin
-
-    def match(self):
-        cdef int32_t[:, :, ::1] out = np.empty((2, self.rows, self.columns), np.int32)
-        cdef const int16_t *filters[2]
-        filters[0] = &self._filters[0, self.top, self.left]
-        filters[1] = &self._filters[1, self.top, self.left]
-        with nogil:
-            ae_tile_match(self.path, &self._sums[self.top, self.left], filters, self._sums.shape[1],
-                          self.side, self.columns, self.rows, &out[0, 0, 0])
-        return out.base
-
-    def clear(self):
-        memset(&self._sums[0, 0], 0, self.sums.nbytes)
-        self.summed = 0

@@ -56,14 +56,14 @@ static void matches(const ae_rows *path, ae_frame frame, int side) {
     int size = frame.width * frame.height, columns = frame.width / side, rows = frame.height / side;
     if (!columns || !rows) return;
     uint16_t *sums = calloc(size, 2);
-    int16_t *first = malloc(2 * size), *second = malloc(2 * size);
+    int area = side * side, taps = 2 * area * rows * columns;
+    int16_t *filters = malloc(2 * taps);
     int32_t *out = malloc(8 * rows * columns);
     for (int n = 0; n < 64; n++) ae_bin(path, frame, 1, sums);
-    for (int i = 0; i < size; i++) first[i] = 4096 / side, second[i] = roll() - 128;
-    const int16_t *const filters[2] = {first, second};
-    ae_tile_match(path, sums, filters, frame.width, side, columns, rows, out);
+    for (int i = 0; i < taps; i++) filters[i] = i / area % 2 ? roll() - 128 : 4096 / side;
+    ae_tile_match(path, sums, frame.width, filters, side, columns, rows, out);
     absorb(out, 8 * rows * columns);
-    free(sums), free(first), free(second), free(out);
+    free(sums), free(filters), free(out);
 }
 
 static uint64_t run(const ae_rows *path, int width, int height, int look) {

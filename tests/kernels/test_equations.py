@@ -87,9 +87,9 @@ def test_the_projection_follows_the_main_axis_and_keeps_its_sign():
 def shifts(before, after, bin=1, plain=False):
     kernel = TileShift(before.shape, bin, plain=plain)
     for frame in (before, after):
-        fine = TileMatch(before.shape, max(bin // 2, 1), 8, (0, 0), (1, 1), plain=plain)
-        fine.add(grey(frame))
-        kernel.take(fine)
+        kernel.fine.clear()
+        kernel.fine.add(grey(frame))
+        kernel.take()
         kernel.measure()
     return kernel.fields[:2] / 65536 * bin
 
@@ -133,8 +133,8 @@ def test_the_tile_match_is_each_tiles_product_with_its_filters(plain, bin, side)
     for frame in frames:
         kernel.add(frame)
     sums = frames.reshape(3, 74 // bin, bin, 174 // bin, bin).sum(axis=(0, 2, 4), dtype=int)
-    products = (sums * kernel.filters)[:, 3 : 3 + 2 * side, 5 : 5 + 5 * side]
-    assert np.array_equal(kernel.match(), products.reshape(2, 2, side, 5, side).sum(axis=(2, 4)))
+    tiles = sums[3 : 3 + 2 * side, 5 : 5 + 5 * side].reshape(2, side, 5, side)
+    assert np.array_equal(kernel.match(), np.einsum("iyjx,ijfyx->fij", tiles, kernel.filters))
 
 
 def test_tiles_that_overhang_the_frame_are_refused():

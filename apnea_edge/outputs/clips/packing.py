@@ -15,6 +15,7 @@ from ...errors import InputError
 from ...events import Box
 from ...frames.pixels import grey
 from ...frames.sizes import MAX_SIDE, check_size
+from ...kernels import fine_bin
 from ...signals import TICK_HZ, Frame, Pixels
 from ...vision.crop import Crop
 from ...vision.motion.tiles import bin_for
@@ -121,7 +122,7 @@ def _jpeg(pixels: Pixels, quality: int) -> bytes:
 
 
 def _finest(pixels: Pixels) -> Pixels:
-    return _shrunk(pixels, max(bin_for(pixels.shape) // 2, 1))
+    return _shrunk(pixels, fine_bin(bin_for(pixels.shape)))
 
 
 def _shrunk(pixels: Pixels, times: int) -> Pixels:

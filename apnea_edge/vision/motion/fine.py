@@ -9,6 +9,7 @@ import numpy as np
 
 from ...kernels import TILE, TileMatch
 from ...signals import Floats, Pixels
+from .edges import Edges
 
 FIRST_TICKS, RENEW_TICKS = 16, 128  # the filters are made after so long, and then ever more seldom
 MOST_SUMMED = 257  # samples of 255 that a uint16 holds
@@ -16,6 +17,12 @@ LENGTH = 4000  # of a filter, which the kernel allows to be 4096
 SLOPE = np.array([[1, -8, 0, 8, -1]], np.float32) / 12
 DARK = 4  # grey levels, added to each light so that a black tile divides safely
 DAMPING = 0.25  # added to each texture, so that a blank tile reads as still
+FAR_PX = 0.3  # from its place of rest, as a root mean square: fine texture is then left behind
+
+
+def applied(matrices: Floats, vectors: Floats) -> Floats:
+    """Each tile's 2×2 matrix times its vector."""
+    return np.asarray(matrices[0] * vectors[0] + matrices[1] * vectors[1])
 
 
 def square_root(xx: Floats, xy: Floats, yy: Floats) -> Floats:
@@ -25,47 +32,69 @@ def square_root(xx: Floats, xy: Floats, yy: Floats) -> Floats:
 
 
 class FineShift:
-    def __init__(self, shape: tuple[int, ...], bin: int, tiles: tuple[int, ...]) -> None:
-        """The tiles are those of a working picture with this `bin`."""
-        self._zoom, self._tiles = min(bin, 2), tiles
-        self._side = TILE * self._zoom
-        self._corner = tuple(
-            (side // bin - TILE * count) // 2 * self._zoom
-            for side, count in zip(shape, tiles, strict=True)
-        )
-        self.kernel = TileMatch(shape, bin // self._zoom, self._side, self._corner, tiles)
+    def __init__(self, kernel: TileMatch, edges: Edges) -> None:
+        self._kernel, self._edges = kernel, edges
+        self._tiles, self._side = kernel.filters.shape[:2], kernel.side
+        self._zoom = kernel.side // TILE
         self._unit = 1 / (1.25 * self._zoom)  # gives it about the noise of the coarse shift
-        self._total, self._summed = np.zeros_like(self.kernel.sums), 0
+        self._total, self._summed = np.zeros_like(kernel.sums), 0
         self._reference: Floats | None = None
-        self._before: Floats = np.zeros((2, *tiles), np.float32)
-        self._light: Floats = np.ones(tiles, np.float32)  # of the reference
-        self.root: Floats | None = None  # of the texture; None while there are no filters
+        self._before: Floats = np.zeros((2, *self._tiles), np.float32)
+        self._levels = np.zeros(self._tiles, np.int32)  # each tile's brightness, Q10
+        self._light: Floats = np.ones(self._tiles, np.float32)  # of the reference
+        self._swing: Floats = np.zeros(self._tiles, np.float32)
+        self._new_root: Floats | None = None  # of the texture, until `weigh` takes it up
+        self._response: Floats | None = None  # None while there are no filters
         self._ticks, self._renew_at = 0, FIRST_TICKS
 
     def forget(self) -> None:
         """The scene is changing, so its past is no reference."""
-        self._total[:] = self._summed = self._ticks = 0
-        self._reference = self.root = None
+        self._total[:] = self._swing[:] = self._summed = self._ticks = 0
+        self._reference = self._new_root = self._response = None
         self._renew_at = FIRST_TICKS
 
-    def measure(self, light: Floats) -> Floats:
-        """The whitened step since the last call. `light` is each tile's grey level now."""
-        kernel, now = self.kernel, self._read(light)
-        step, self._before, self._ticks = now - self._before, now, self._ticks + 1
+    def weigh(self, swing: Floats, steady_light: bool, coarse: Floats) -> Floats:
+        """Set each tile's trust in its fine reading, and return the response of the blend.
+
+        What swings far, the whole picture included, is followed only by its coarse shape.
+        """
+        self._swing = np.maximum(0.95 * self._swing, (self._swing + swing) / 2)
+        if (root := self._new_root) is not None:
+            self._new_root, texture = None, (root**2).sum(axis=(0, 1))
+            self._response = root * np.maximum(1 - self._edges.grain(texture) / texture, 0)
+        if self._response is None:
+            return coarse
+        self._trust: Floats = steady_light / (1 + (self._swing / FAR_PX**2) ** 2)
+        return coarse + self._trust * (self._response - coarse)
+
+    def refined(self, coarse: Floats, shake: Floats | None) -> Floats:
+        """The coarse step, blended with the fine one. `shake` was taken out of it, in pixels."""
+        if self._response is None:
+            return coarse
+        fine = self._step.copy()
+        if shake is not None:
+            fine -= applied(self._response, shake)
+        return coarse + self._trust * (fine - coarse)
+
+    def measure(self, brightening: Pixels) -> None:
+        """Read the step since the last call, in which each tile grew brighter by so much, Q10."""
+        self._levels += brightening
+        light = self._levels.astype(np.float32) / 1024
+        kernel, now = self._kernel, self._read(light)
+        self._step, self._before, self._ticks = now - self._before, now, self._ticks + 1
         if self._summed + kernel.summed <= MOST_SUMMED:
-            self._total += kernel.sums
+            cv2.add(self._total, kernel.sums, self._total)
             self._summed += kernel.summed
         if self._ticks == self._renew_at:
             self._renew_at += min(self._ticks, RENEW_TICKS)
             self._renew()
             self._before = self._read(light)
         kernel.clear()
-        return step
 
     def _read(self, light: Floats) -> Floats:
         """A tile that rests away from the reference reads as farther away in a brighter light."""
-        scale = np.float32(-self._unit / LENGTH / self.kernel.summed)
-        return self.kernel.match().astype(np.float32) * (scale * self._light / (light + DARK))
+        scale = np.float32(-self._unit / LENGTH / self._kernel.summed)
+        return self._kernel.match().astype(np.float32) * (scale * self._light / (light + DARK))
 
     def _renew(self) -> None:
         mean: Floats = self._total * np.float32(1 / self._summed)
@@ -83,10 +112,9 @@ class FineShift:
         root = square_root(xx.clip(0) + DAMPING, xy, yy.clip(0) + DAMPING)
         whiten = LENGTH * np.linalg.inv(np.moveaxis(root, (0, 1), (2, 3)))
         mix = np.concatenate([whiten, -whiten @ np.moveaxis(gains, 0, 2)[..., None]], axis=3)
-        filters = np.rint(mix @ terms).reshape(*self._tiles, 2, self._side, self._side)
-        for axis, plane in enumerate(self.kernel.filters):
-            self._tiled(plane)[:] = filters[:, :, axis]
-        self.root = root * np.float32(self._zoom * self._unit)
+        filters = self._kernel.filters
+        filters[:] = np.rint(mix @ terms).reshape(filters.shape)
+        self._new_root = root * np.float32(self._zoom * self._unit)
 
     def _flat_and_sloping(self) -> Floats:
         y, x = np.indices((self._side, self._side), np.float32).reshape(2, -1)
@@ -94,6 +122,11 @@ class FineShift:
 
     def _tiled(self, plane: Pixels) -> Pixels:
         """A view, shaped (row, column, y, x)."""
-        (top, left), (rows, columns), side = self._corner, self._tiles, self._side
+        top, left, (rows, columns), side = (
+            self._kernel.top,
+            self._kernel.left,
+            self._tiles,
+            self._side,
+        )
         inside = plane[top : top + rows * side, left : left + columns * side]
         return inside.reshape(rows, side, columns, side).swapaxes(1, 2)

@@ -13,7 +13,7 @@ from ...signals import TICK_HZ, Floats, Pixels
 from .. import grid
 from .bands import Bands
 from .edges import Edges
-from .fine import FineShift, square_root
+from .fine import FineShift, applied, square_root
 from .keyframes import Keyframes
 from .shake import Shake
 
@@ -22,17 +22,11 @@ REFRESH_TICKS = 5  # textures and weights change slowly
 EDGE_TICKS = 20
 WARM_TICKS = 2
 UNCHANGED = 0.5  # a residual that no sensor's noise is as small as
-FAR_PX = 0.3  # from its place of rest, as a root mean square: fine texture is then left behind
 
 
 def bin_for(shape: tuple[int, ...]) -> int:
     """How many pixels, each way, make one of the working picture."""
     return next((n for n in (1, 2) if shape[0] * shape[1] <= n * n * MAX_WORKING_PIXELS), 4)
-
-
-def applied(matrices: Floats, vectors: Floats) -> Floats:
-    """Each tile's 2×2 matrix times its vector."""
-    return np.asarray(matrices[0] * vectors[0] + matrices[1] * vectors[1])
 
 
 class TileMotion:
@@ -46,12 +40,10 @@ class TileMotion:
         self.position: Floats = np.zeros_like(self.step)  # steps summed, with a leak
         self.fine_step = np.zeros_like(self.step)  # the same, read finely wherever it is small
         self.residual = np.zeros_like(self.step[0])  # squared change that is no shift and no light
-        self._fine = FineShift(shape, self.bin, self.shape)
-        self._swing, self._levels = np.zeros_like(self.residual), np.zeros(self.shape, np.int32)
         self.shake, self._bands = Shake(self.shape, self.leak), Bands()
         self.redrawn = False  # the codec drew the last picture afresh, so its step is unknown
         self._keyframes, self._edges = Keyframes(), Edges(self.picture.shape)
-        self._grain, self._fine_root = 0.0, self._fine.root
+        self._fine, self._grain = FineShift(self.kernel.fine, self._edges), 0.0
         self.held = 0.0  # the share of the tiles that a codec leaves as they were
         self._ticks = self._settled = 0
 
@@ -65,10 +57,10 @@ class TileMotion:
         return self.shake.unsteady_px + self._bands.unsteady_px
 
     def add(self, pixels: Pixels) -> None:
-        self._fine.kernel.add(pixels)
+        self.kernel.fine.add(pixels)
 
     def measure(self, keyframe: bool = False) -> None:
-        self.kernel.take(self._fine.kernel)
+        self.kernel.take()
         self._bands.level(*self.kernel.gathered)
         self.kernel.measure()
         self.residual = self.kernel.fields[5] * np.float32(1 / 256)
@@ -86,13 +78,10 @@ class TileMotion:
             raw[:] = 0
         self.step = self.shake.removed(raw)
         self.position = self.leak * self.position + self.step
-        self._levels += self.kernel.fields[6 if self._ticks == 1 else 7]  # a level, then its steps
-        light = self._levels.astype(np.float32) / 1024
-        self.fine_step, fine = self.step, self._fine.measure(light)
-        if self._fine_root is not None and not self.redrawn:
-            if self.shake.last is not None:
-                fine -= applied(self._fine_response, self.shake.last)
-            self.fine_step = self.step + self._fineness * (fine - self.step)
+        self._fine.measure(self.kernel.fields[6 if self._ticks == 1 else 7])  # a level, then steps
+        self.fine_step = (
+            self.step if self.redrawn else self._fine.refined(self.step, self.shake.last)
+        )
 
     def coast(self) -> None:
         """A tick passes with no frame."""
@@ -102,7 +91,6 @@ class TileMotion:
         """The scene is changing, so its past is no reference."""
         self._settled = min(self._settled, 1)
         self._fine.forget()
-        self._swing[:], self._fine_root = 0, None
 
     def forget(self) -> None:
         self.position[:] = 0
@@ -123,18 +111,7 @@ class TileMotion:
             self._edges.look(self.kernel.steady_picture, self.shape)
             self._grain = self._edges.grain(self.texture)
         # What each tile reads for a shift of one pixel. Texture that is only grain does not move.
-        self.response: Floats = self.root * np.maximum(1 - self._grain / self.texture, 0)
-        self._refresh_fine()
-
-    def _refresh_fine(self) -> None:
-        """What swings far, the whole picture included, is followed only by its coarse shape."""
+        coarse = self.root * np.maximum(1 - self._grain / self.texture, 0)
         stray = grid.blurred(self.shake.shaken_energy) - 3 * self.shake.noise
         swing = 2 * stray / grid.blurred(self.texture)
-        self._swing = np.maximum(0.95 * self._swing, (self._swing + swing) / 2)
-        if (root := self._fine.root) is None:
-            return
-        if root is not self._fine_root:
-            self._fine_root, texture = root, (root**2).sum(axis=(0, 1))
-            self._fine_response = root * np.maximum(1 - self._edges.grain(texture) / texture, 0)
-        self._fineness = self._bands.are_gone / (1 + (self._swing / FAR_PX**2) ** 2)
-        self.response += self._fineness * (self._fine_response - self.response)
+        self.response = self._fine.weigh(swing, self._bands.are_gone, coarse)
