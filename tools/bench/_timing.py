@@ -1,7 +1,7 @@
 """Times jobs in turn on one thread, so that a busy machine slows them all alike."""
 
 import time
-from collections.abc import Callable, Iterator
+from collections.abc import Callable
 from statistics import median
 
 import cv2
@@ -17,12 +17,6 @@ def frames(size: tuple[int, int], seconds: float = 3) -> list[Pixels]:
     """A crib that breathes once a second, so that they can be played in a loop."""
     crib = Crib(1, size=size, fps=FPS, rate_bpm=60, jitter=0, motion_px=size[0] / 500)
     return [frame.pixels for frame in crib.breathes(seconds).frames()]
-
-
-def sleep(size: tuple[int, int], seconds: float) -> Iterator[Pixels]:
-    """Never a loop: noise that repeats has a rhythm, and keeps the search at work."""
-    crib = Crib(1, size=size, fps=FPS, rate_bpm=40, motion_px=size[0] / 500)
-    return (frame.pixels for frame in crib.breathes(seconds).frames())
 
 
 def microseconds(

@@ -27,7 +27,7 @@ from apnea_edge.sim import Crib
 from tools.evaluate._table import print_table
 from tools.harness.served import PASSWORD, fetch, login
 
-from .memory import COMMAND, looped_720p, resident_mb
+from .memory import COMMAND, resident_mb
 
 PATHS = ("/now.json", "/picture.jpg", "/checks.json", "/status.json", "/plain.jpg", "/nights.json")
 CLIENTS, STALLED = 50, 20
@@ -113,8 +113,20 @@ def share(tasks: Callable[[], list[Path]], seconds: float) -> str:
     return f"{(cpu_s(tasks()) - before) / seconds:.2%} of a core"
 
 
+def looped_720p(folder: Path, times: int) -> Path:
+    """Six seconds of breathing as H.264, so many times over."""
+    raw = Crib(size=(1280, 720), fps=24, motion_px=2).breathes(6).save(folder / "raw.mkv")
+    once, video, ffmpeg = folder / "once.mp4", folder / "crib.mp4", ["ffmpeg", "-v", "error"]
+    encode = ["-preset", "ultrafast", "-pix_fmt", "yuv420p", "-crf", "26"]
+    subprocess.run([*ffmpeg, "-i", raw, *encode, once], check=True)
+    subprocess.run(
+        [*ffmpeg, "-stream_loop", str(times - 1), "-i", once, "-c", "copy", video], check=True
+    )
+    return video
+
+
 def cost(history: Path | None) -> None:
-    """The real command on 720p H.264, as in the topic `memory`, with the page and clips too."""
+    """The real command on 720p H.264, with a broker, the page and clips."""
     with tempfile.TemporaryDirectory() as name, local_broker() as broker:
         folder, port = Path(name), free_port()
         video = looped_720p(folder, 30)

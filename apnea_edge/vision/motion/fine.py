@@ -122,11 +122,7 @@ class FineShift:
 
     def _tiled(self, plane: Pixels) -> Pixels:
         """A view, shaped (row, column, y, x)."""
-        top, left, (rows, columns), side = (
-            self._kernel.top,
-            self._kernel.left,
-            self._tiles,
-            self._side,
-        )
+        (rows, columns), side = self._tiles, self._side
+        top, left = self._kernel.top, self._kernel.left
         inside = plane[top : top + rows * side, left : left + columns * side]
         return inside.reshape(rows, side, columns, side).swapaxes(1, 2)

@@ -79,9 +79,9 @@ class TileMotion:
         self.step = self.shake.removed(raw)
         self.position = self.leak * self.position + self.step
         self._fine.measure(self.kernel.fields[6 if self._ticks == 1 else 7])  # a level, then steps
-        self.fine_step = (
-            self.step if self.redrawn else self._fine.refined(self.step, self.shake.last)
-        )
+        self.fine_step = self.step
+        if not self.redrawn:
+            self.fine_step = self._fine.refined(self.step, self.shake.last)
 
     def coast(self) -> None:
         """A tick passes with no frame."""
