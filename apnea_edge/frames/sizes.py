@@ -1,5 +1,6 @@
 """The sizes of frame that the detector takes."""
 
+from functools import lru_cache
 from math import ceil
 
 from ..errors import InputError
@@ -10,6 +11,7 @@ LARGEST_SIDES = (3072, 4096)  # of a picture that is shrunk to fit
 MAX_PIXELS = 4096 * 4096  # the decoder refuses more, before it allocates
 
 
+@lru_cache(8)  # it is asked for every frame
 def shrinkage(shape: tuple[int, ...]) -> int:
     """How many times smaller the detector needs a picture to be."""
     sides = sorted(shape)

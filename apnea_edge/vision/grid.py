@@ -9,8 +9,15 @@ from ..kernels import TILE
 from ..signals import Floats, Mask, Pixels
 
 
+@cache
+def _square(reach: int) -> Pixels:
+    return np.ones((2 * reach + 1,) * 2, np.uint8)
+
+
 def grown(mask: Mask, tiles: int = 1) -> Mask:
-    return cv2.dilate(mask.view(np.uint8), np.ones((2 * tiles + 1,) * 2, np.uint8)).view(bool)
+    if not np.count_nonzero(mask):  # as most are, all night
+        return mask.copy()
+    return cv2.dilate(mask.view(np.uint8), _square(tiles)).view(bool)
 
 
 def blurred(values: Floats) -> Floats:
@@ -23,7 +30,8 @@ def resized(values: Floats, shape: tuple[int, ...]) -> Floats:
 
 def joined_to(mask: Mask, seeds: Mask) -> Mask:
     """The parts of the mask that reach a seed, across gaps of up to two tiles."""
-    return np.asarray(touching(grown(mask), seeds & mask) & mask)
+    seeds = seeds & mask
+    return np.asarray(touching(grown(mask), seeds) & mask) if np.count_nonzero(seeds) else seeds
 
 
 def touching(mask: Mask, seeds: Mask) -> Mask:
@@ -32,7 +40,7 @@ def touching(mask: Mask, seeds: Mask) -> Mask:
     labels = np.asarray(parts, np.int32)
     reached = np.zeros(count, bool)
     reached[labels[seeds & mask]] = True
-    return np.asarray(reached[labels])
+    return reached.take(labels)
 
 
 def surrounds(mask: Mask, weight: Floats) -> bool:
@@ -46,7 +54,9 @@ def surrounds(mask: Mask, weight: Floats) -> bool:
 
 def middle(values: Floats) -> float:
     """The median, or the upper of two. It is several times quicker than NumPy's."""
-    return float(np.partition(values, values.size // 2, axis=None)[values.size // 2])
+    flat = values.flatten()
+    flat.partition(flat.size // 2)
+    return float(flat[flat.size // 2])
 
 
 def weighted_quantile(values: Floats, weights: Floats, share: float) -> float:

@@ -49,7 +49,7 @@ class Link:
 
     def _network_is_busy(self) -> bool:
         """On a full link each packet takes as long as it is large, so time on size has slope 1."""
-        sizes, _, times = np.array(self._packets).T
+        sizes, _, times = np.array(list(zip(*self._packets, strict=True)))
         if len(sizes) < FEWEST_PACKETS or not np.ptp(sizes):
             return False
         x, y = sizes / sizes.mean() - 1, times / times.mean() - 1

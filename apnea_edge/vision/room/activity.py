@@ -38,13 +38,15 @@ class Activity:
         if self._plim is None or light_jumped:
             self._plim = Plim(self.picture, two_sided=True)
         self._ticks += 1
-        if self._plim.update(self.picture, impression_step(self._ticks)) < ACTIVE_PIXELS:
+        level = self._plim.update(self.picture, impression_step(self._ticks))
+        if level < ACTIVE_PIXELS or not (active := self.tiles_of(self._plim.active)).any():
             self.disturbed = self._calm
         else:
             stirred = self._stirred(limit_px)
-            sure = stirred & self.tiles_of(self._plim.active)
+            sure = stirred & active
             # PLIM sees only the outline of a plain blanket that rolls slowly.
-            self.disturbed = grid.joined_to(stirred, sure) if sure.sum() > ACTIVE_PIXELS else sure
+            rolls = np.count_nonzero(sure) > ACTIVE_PIXELS
+            self.disturbed = grid.joined_to(stirred, sure) if rolls else sure
 
     def thumbnail(self) -> Floats:
         """Four levels for each tile, as logarithms, shaped (rows, 2, columns, 2)."""
