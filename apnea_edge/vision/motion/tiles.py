@@ -114,4 +114,5 @@ class TileMotion:
         coarse = self.root * np.maximum(1 - self._grain / self.texture, 0)
         stray = grid.blurred(self.shake.shaken_energy) - 3 * self.shake.noise
         swing = 2 * stray / grid.blurred(self.texture)
-        self.response = self._fine.weigh(swing, self._bands.are_gone, coarse)
+        response = self._fine.weigh(swing, self._bands.are_gone, coarse)
+        self.response: Floats = response.astype(np.float32)  # or the whole search is in doubles
