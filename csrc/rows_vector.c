@@ -185,7 +185,8 @@ VECTOR void keep(ae_moments *out, int i, int j, i32v sum) {
 
 /* A term's sums with flat and sloping light. Four rows of any term add up within 16 bits. */
 VECTOR void light_moments(const i16v term[AE_TILE], int j, ae_moments *out) {
-    i16v top = term[0] + term[1] + term[2] + term[3], bottom = term[4] + term[5] + term[6] + term[7];
+    i16v top = term[0] + term[1] + term[2] + term[3];
+    i16v bottom = term[4] + term[5] + term[6] + term[7];
     i16v one = all16(1), ramp = 2 * (lane_numbers() & 7) - 7;
     i32v zero = {0}, down = zero;
     for (int dy = 4; dy < AE_TILE; dy++)
@@ -223,7 +224,8 @@ VECTOR void moments(ae_tile_row row, ae_moments *out, int x, int end) {
     ae_plain_rows.moments(row, out, x, end);
 }
 
-VECTOR ae_pair match_side(const uint16_t *sums, ptrdiff_t stride, const int16_t *filters, int side) {
+VECTOR ae_pair match_side(const uint16_t *sums, ptrdiff_t stride, const int16_t *filters,
+                          int side) {
     i32v first = {0}, second = {0};
 #pragma GCC unroll 32
     for (int tap = 0; tap < side * side; tap += LANES) {

@@ -149,7 +149,8 @@ cdef class TileMatch(_Kernel):
         super().__init__(shape, plain)
         if bin not in (1, 2) or side not in (AE_TILE, 2 * AE_TILE):
             raise ValueError(f"bin must be 1 or 2, and side 8 or 16, not {bin} and {side}")
-        self.bin, self.side, (self.top, self.left), (self.rows, self.columns) = bin, side, corner, grid
+        self.bin, self.side = bin, side
+        (self.top, self.left), (self.rows, self.columns) = corner, grid
         small = (self.height // bin, self.width // bin)
         if not all(0 <= at < at + side * n <= most for at, n, most in zip(corner, grid, small)):
             raise ValueError(f"the tiles do not lie within a frame of {shape}")

@@ -8,9 +8,10 @@ from collections.abc import Iterator
 from pathlib import Path
 
 SOURCE = Path(__file__).parents[2] / "csrc/rows_vector.c"
-# Pixels out for each turn of the loop.
-PIXELS = {"plim": 16, "credit": 16, "bin": 32, "moments": 64, "match": 64} | dict.fromkeys(
+# Pixels out for each turn of the loop, before it is unrolled. The tile kernels are no one loop.
+PIXELS = {"plim": 16, "credit": 16} | dict.fromkeys(
     (
+        "bin",
         "fold",
         "scale",
         "smooth",

@@ -20,11 +20,6 @@ DAMPING = 0.25  # added to each texture, so that a blank tile reads as still
 FAR_PX = 0.3  # from its place of rest, as a root mean square: fine texture is then left behind
 
 
-def applied(matrices: Floats, vectors: Floats) -> Floats:
-    """Each tile's 2×2 matrix times its vector."""
-    return np.asarray(matrices[0] * vectors[0] + matrices[1] * vectors[1])
-
-
 def square_root(xx: Floats, xy: Floats, yy: Floats) -> Floats:
     """Of each tile's symmetric 2×2 matrix."""
     det = np.sqrt(np.maximum(xx * yy - xy * xy, DAMPING**2))
@@ -40,9 +35,11 @@ class FineShift:
         self._total, self._summed = np.zeros_like(kernel.sums), 0
         self._reference: Floats | None = None
         self._before: Floats = np.zeros((2, *self._tiles), np.float32)
+        self._step = np.zeros_like(self._before)  # whitened
         self._levels = np.zeros(self._tiles, np.int32)  # each tile's brightness, Q10
         self._light: Floats = np.ones(self._tiles, np.float32)  # of the reference
         self._swing: Floats = np.zeros(self._tiles, np.float32)
+        self._trust: Floats = np.zeros_like(self._swing)
         self._new_root: Floats | None = None  # of the texture, until `weigh` takes it up
         self._response: Floats | None = None  # None while there are no filters
         self._ticks, self._renew_at = 0, FIRST_TICKS
@@ -64,8 +61,8 @@ class FineShift:
             self._response = root * np.maximum(1 - self._edges.grain(texture) / texture, 0)
         if self._response is None:
             return coarse
-        self._trust: Floats = steady_light / (1 + (self._swing / FAR_PX**2) ** 2)
-        return coarse + self._trust * (self._response - coarse)
+        self._trust = steady_light / (1 + (self._swing / FAR_PX**2) ** 2)
+        return np.asarray(coarse + self._trust * (self._response - coarse))
 
     def refined(self, coarse: Floats, shake: Floats | None) -> Floats:
         """The coarse step, blended with the fine one. `shake` was taken out of it, in pixels."""
@@ -73,7 +70,7 @@ class FineShift:
             return coarse
         fine = self._step.copy()
         if shake is not None:
-            fine -= applied(self._response, shake)
+            fine -= (self._response * shake[:, None]).sum(axis=0)
         return coarse + self._trust * (fine - coarse)
 
     def measure(self, brightening: Pixels) -> None:

@@ -13,7 +13,7 @@ from ...signals import TICK_HZ, Floats, Pixels
 from .. import grid
 from .bands import Bands
 from .edges import Edges
-from .fine import FineShift, applied, square_root
+from .fine import FineShift, square_root
 from .keyframes import Keyframes
 from .shake import Shake
 
@@ -27,6 +27,11 @@ UNCHANGED = 0.5  # a residual that no sensor's noise is as small as
 def bin_for(shape: tuple[int, ...]) -> int:
     """How many pixels, each way, make one of the working picture."""
     return next((n for n in (1, 2) if shape[0] * shape[1] <= n * n * MAX_WORKING_PIXELS), 4)
+
+
+def applied(matrices: Floats, vectors: Floats) -> Floats:
+    """Each tile's 2×2 matrix times its vector."""
+    return np.asarray(matrices[0] * vectors[0] + matrices[1] * vectors[1])
 
 
 class TileMotion:
