@@ -63,10 +63,11 @@ def count(folder: Path, port: int, name: str, source: Source) -> tuple[float, fl
     paths = f"{folder}:{CARD / 'dependencies'}:{CARD / 'monitor'}"  # the last for its version
     given = {"PYTHONPATH": paths, "OPENBLAS_NUM_THREADS": "1", "GPIOZERO_PIN_FACTORY": "mock"}
     command = [str(word) for word in (*qemu, *python, *guest)]
+    sent = source.sent()
     with subprocess.Popen(command, stdin=PIPE, stdout=PIPE, env=given) as run:
         assert run.stdin
         with suppress(BrokenPipeError):  # it has had enough
-            run.stdin.writelines(source.sent())
+            run.stdin.writelines(sent)
         counts = [int(each) for each in run.communicate()[0].split()]
     if run.returncode:
         sys.exit("the monitor failed under emulation")
