@@ -35,7 +35,7 @@ class FineShift:
         self._total, self._summed = np.zeros_like(kernel.sums), 0
         self._reference: Floats | None = None
         self._before: Floats = np.zeros((2, *self._tiles), np.float32)
-        self._step = np.zeros_like(self._before)  # whitened
+        self._step: Floats = np.zeros_like(self._before)  # whitened
         self._levels = np.zeros(self._tiles, np.int32)  # each tile's brightness, Q10
         self._light: Floats = np.ones(self._tiles, np.float32)  # of the reference
         self._swing: Floats = np.zeros(self._tiles, np.float32)
