@@ -21,7 +21,7 @@ class Flutter:
     def add(self, step: Floats, residual: Floats) -> None:
         x, y = step - self._before
         self._before, self._ticks = step, min(self._ticks + 1, MEMORY_S * TICK_HZ)
-        self._means += (np.array([x * x + y * y, residual]) - self._means) / self._ticks
+        self._means += (np.array([x * x + y * y, residual], np.float32) - self._means) / self._ticks
 
     def maps(self) -> Floats:
         """Flutter and change, beyond the noise, in the units of a squared step."""

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 from functools import cached_property
+from math import log
 from typing import NamedTuple
 
 import cv2
@@ -157,7 +158,7 @@ class Search:
             self._pooled[band],
         )
         total, pooled_total, spare = _power(spectra), _power(pooled), len(wave) - 1
-        tone = 1 / (1 + (nearest[band] / np.log(1.5)) ** 4)
+        tone = 1 / (1 + (nearest[band] / log(1.5)) ** 4)
         for _ in range(2):
             wave = tone * wave / (np.linalg.norm(tone * wave) + 1e-9)
             raw = np.tensordot(wave, spectra, 1)

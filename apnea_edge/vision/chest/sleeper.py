@@ -91,7 +91,7 @@ def signs_of(patch: Patch, cycles: Cycles, around: Surroundings, longest_s: floa
         restless=3 * float(unrest[grid.grown(patch.tiles)].mean()) ** 0.5,
         rough=3 * max(patch.roughness, 0),
         rigid=_beyond(0.15 / (_bend(patch, extent) + 0.01)),
-        abrupt=2 * _beyond(0.7 / patch.softness),
+        abrupt=2 * _beyond(0.65 / patch.softness),
         long=_beyond(_elongation(extent) / 1.8),
         from_outside=np.log1p(float(np.minimum(2 * sizes[outside], 1).sum())),
         far_moving=_beyond(cycles.rhythm.depth / patch.tiles.sum() ** 0.5 / 0.05),
