@@ -24,6 +24,7 @@ ANSWER_S = 0.8  # from the frame to the use of its answer
 SETTLE_S = 0.5  # after movement
 SEARCHING_EVERY_S, EVERY_S = 5, 30
 HALF_TICK_S = 0.5 / TICK_HZ
+NO_CHEST = (Sight.SEARCHING, Sight.ABSENT)
 UNSETTLED = (Sight.MOVING, Sight.HIDDEN, Sight.NOTHING)
 
 OnFault = Callable[[str | None], object]  # told why the locator fails, or None once it works
@@ -86,7 +87,7 @@ class Locating:
         if not seen.fresh:
             return False
         t = seen.t + HALF_TICK_S
-        every_s = SEARCHING_EVERY_S if seen.sight is Sight.SEARCHING else EVERY_S
+        every_s = SEARCHING_EVERY_S if seen.sight in NO_CHEST else EVERY_S
         settled = self._asked_at <= self._stirred_at <= t - SETTLE_S
         return self._wanted or settled or t - self._asked_at >= every_s
 

@@ -137,7 +137,7 @@ class VideoFrontEnd(FrontEnd):
             not follower.breathing and (movers.foreign & ~movers.restless).mean() > LOOMS
         ):
             follower.forget_past()
-        follower.see_movers(movers.foreign, movers.habit)
+        follower.see_movers(movers.foreign, movers.unrest(since=seen.t - follower.past_s))
         seen.samples, seen.found = follower.follow(seen.t, step, self._lost)
         if seen.samples:
             seen.trend = follower.trend

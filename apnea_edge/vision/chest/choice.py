@@ -65,7 +65,7 @@ class Choice:
         return rival.odds > max(self.taken.odds + LIKELIER, 0)
 
     def comes_back_as(self, found: Candidate, odds: float, has_moved: bool) -> bool:
-        if odds < min(self.taken.odds - 2 * KNOWN, KNOWN):
+        if odds < min(self.taken.odds - 2 * KNOWN, 0 if has_moved else KNOWN):
             return False
         if has_moved:
             return odds + KNOWN * (found.signs.body > 0 or self._overlap(found) > 0.5) > 0

@@ -54,6 +54,11 @@ class Follower:
         return self._test.trend
 
     @property
+    def past_s(self) -> float:
+        """Since the past was last forgotten."""
+        return self._ticks / TICK_HZ
+
+    @property
     def is_trusted(self) -> bool:
         return bool(self._choice and self._choice.is_trusted)
 

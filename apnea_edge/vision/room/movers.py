@@ -35,7 +35,7 @@ class Movers:
         self._backdrop, self._visitors = Backdrop(thumbnail), Visitors(shape, profile)
         self._kicks, self._swings = kicks, Swings()
         self._disturbed_at = np.full(shape, -np.inf)
-        self.habit: Floats = np.zeros(shape, np.float32)  # the share of the time that it stirs
+        self._habit: Floats = np.zeros(shape, np.float32)
         self._stirring, self._sight = False, Sight.CHEST
 
     @property
@@ -45,7 +45,7 @@ class Movers:
     @property
     def habitual(self) -> Mask:
         """Tiles that are disturbed much of the time while the chest is not."""
-        return np.asarray(self.habit > 0.4)
+        return np.asarray(self._habit > 0.4)
 
     @property
     def restless(self) -> Mask:
@@ -55,6 +55,10 @@ class Movers:
     def has_visitor(self) -> bool:
         """Something foreign is in view, other than what always moves."""
         return bool((self.foreign & ~self.restless).any())
+
+    def unrest(self, since: float) -> Floats:
+        """The share of the time that each tile stirs, if it has done so since then."""
+        return np.asarray(self._habit * (self._disturbed_at > since))
 
     def settle(self) -> None:
         """The sleeper's place is known again."""
@@ -70,7 +74,7 @@ class Movers:
 
     def turn(self, rows: int, columns: int) -> None:
         """The camera was turned, and the room moved by so many tiles."""
-        self.habit = np.roll(self.habit, (rows, columns), (0, 1))
+        self._habit = np.roll(self._habit, (rows, columns), (0, 1))
         self._disturbed_at[:] = -np.inf
         self._visitors.forget()
         self._backdrop.forget()
@@ -81,7 +85,7 @@ class Movers:
         """`chest` weighs its tiles, or is all zero. CHEST means that nothing is in the way."""
         if kicked_at := self._kicks.ended_at(t):
             self.moved_at = max(kicked_at, self.moved_at or 0)
-        self.habit *= 1 - 1 / (HABIT_S * TICK_HZ)
+        self._habit *= 1 - 1 / (HABIT_S * TICK_HZ)
         self.misled = False
         if self._backdrop.known and (self._stirring or disturbed.any()):
             self._sight = self._judge_stir(t, disturbed, chest)
@@ -118,7 +122,7 @@ class Movers:
             self.moved_at = float(self._disturbed_at[own].max())
             self.swept |= own
             return Sight.MOVING
-        self.habit[age < 1.5] += 1 / (HABIT_S * TICK_HZ)
+        self._habit[age < 1.5] += 1 / (HABIT_S * TICK_HZ)
         self.swept |= self.foreign & ~recent
         self._kicks.note(t, grid.joined_to(disturbed, near), own)
         return Sight.CHEST

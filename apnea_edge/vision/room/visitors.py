@@ -69,7 +69,8 @@ class Visitors:
         if t - self._seen_at > 1:  # another visit
             self._largest, self._alive_at = 0, t
         self._largest, self._seen_at = max(self._largest, share), t
-        gone = share < LEFT_BEHIND * self._largest
+        # Shadows and bedding that it changed stay foreign, so what still moves tells too.
+        gone = min(share, 2 * (alive & self.foreign).mean()) < LEFT_BEHIND * self._largest
         moving = np.count_nonzero((alive_but_sleeper if gone else alive) & self.foreign)
         if moving >= max(MIN_TILES, ALIVE * self.foreign.sum()):
             self._alive_at = t
