@@ -72,6 +72,12 @@ def test_an_empty_crib_gives_no_box_and_is_looked_at_more_often():
     assert {each.box for each in seen.of(Infant)} == {None}
 
 
+def test_it_goes_on_looking_while_the_infant_is_away():
+    events = replay(Crib(1).breathes(12).is_picked_up(25).frames())
+    assert events.state_at(30) == "absent"
+    assert len([t for t in looks(events) if t > 25]) >= 3
+
+
 def test_the_front_end_is_told_where_the_infant_is():
     crib, pipeline = Crib().breathes(2), Pipeline(Settings())
     replay(crib.frames(), pipeline)
