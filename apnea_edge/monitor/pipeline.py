@@ -20,7 +20,7 @@ log = logging.getLogger(__name__)
 
 MAX_GAP_S = 24 * 3600  # between two frames
 STATE_EVERY_S = 10
-RATE_NEWS = 1.15  # a rate that changes by this factor does not wait for its turn
+RATE_NEWS = 1.1  # a rate that changes by this factor does not wait for its turn
 
 FrontEndMaker = Callable[[tuple[int, ...], Profile], FrontEnd]
 

@@ -158,7 +158,7 @@ class VideoFrontEnd(FrontEnd):
             if chest:
                 reach = round(BODY_REACH * np.count_nonzero(chest.patch.tiles) ** 0.5)
                 body &= grid.grown(chest.patch.tiles, reach) | movers.swept
-            self._movements.watch(body)
+            self._movements.watch(body, movers.foreign)
             if chest and movers.swept.any():
                 self.follower.see_template(self._movements.template() & movers.swept)
         return self._movements.step(t, chest, self._sight is Sight.MOVING)

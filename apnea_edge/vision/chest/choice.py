@@ -10,7 +10,7 @@ EVEN = 1.25  # by the sign for uneven periods: a rhythm that is less even may ha
 QUICKER = 1.25  # the rhythm that fills those gaps is at least so much quicker
 FAINTEST, DEEPEST = 0.4, 3  # of its depth, for a chest that has not moved
 PROVEN_STROKES = 12  # until then, the first find may have been a mistake
-FADING = 0.85  # of that depth, at each review while it breathes
+FADING = 0.984  # of that depth, in each second of breathing
 
 
 def is_plain(found: Candidate) -> bool:
@@ -44,8 +44,8 @@ class Choice:
         """If not, it may be a thing that flaps, and its movement is no sign of life."""
         return self._proven or self.taken.odds > LIKELIER or self.taken.signs.body > 0
 
-    def fade(self) -> None:
-        self._depth_px *= FADING
+    def fade(self, seconds: float) -> None:
+        self._depth_px *= FADING**seconds
 
     def best_fit(self, found: list[Candidate]) -> Candidate | None:
         """The most even rhythm in the chest's place."""
@@ -59,7 +59,7 @@ class Choice:
     def has_gaps_filled_by(self, fit: Candidate) -> bool:
         """Then only its deepest breaths were being followed."""
         quicker = fit.cycles.rhythm.period_s < self.taken.cycles.rhythm.period_s / QUICKER
-        return quicker and _is_even(fit) and fit.cycles.ongoing
+        return quicker and _is_even(fit) and fit.cycles.ongoing and fit.odds > 0
 
     def yields_to(self, rival: Candidate) -> bool:
         return rival.odds > max(self.taken.odds + LIKELIER, 0)

@@ -18,6 +18,7 @@ from .sleeper import Signs, Surroundings, log_odds, signs_of
 NO_BODY, ECHO = -2.5, 0.7  # log odds, and a correlation
 KEYFRAME_EVIDENCE = 70  # the most that a codec's own rhythm was seen to reach
 KEPT_TIME = 0.12  # the share of a wave that repeats with the keyframes, beyond chance
+USUAL_DEPTH = 2.1  # in standard deviations of uneven breathing; a sine has 2.8
 ABOVE_SHAKE = 7  # times the noise that shake and bands of light may leave
 
 
@@ -88,6 +89,11 @@ class Finder:
         if cycles and cycles.rhythm.period_s > 1.2 / patch.hz:  # a short stretch blurs the spectrum
             cycles = evenest_cycles(wave := _eased(whole, cycles.rhythm.period_s), self._profile)
         if cycles is None or cycles.rhythm.depth < ABOVE_SHAKE * self._motion.unsteady_px:
+            return None
+        # One twitch is strong evidence of motion, but lends none to the ripples around it.
+        usual = min(cycles.rhythm.depth / (USUAL_DEPTH * float(wave.std())), 1)
+        patch = patch._replace(evidence=patch.evidence * usual**2)
+        if patch.evidence < LEAST_EVIDENCE:
             return None
         if patch.evidence < KEYFRAME_EVIDENCE and _keeps_time(wave, stretch.keyframes):
             return None

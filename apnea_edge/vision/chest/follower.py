@@ -184,6 +184,7 @@ class Follower:
 
     def _review(self, t: float, chest: Tracker, choice: Choice) -> Candidate | None:
         """Learn the pattern again, and look at what else moves. Return a fuller rhythm."""
+        passed_s = min(self._ticks - self._reviewed, REVIEW_TICKS) / TICK_HZ
         self._reviewed, finder, fits = self._ticks, self._finder(t), []
         doubt = self._is_in_doubt(choice)
         views = VIEWS if doubt else [LONGEST_BREATHS]
@@ -193,7 +194,7 @@ class Follower:
             again, found = finder.review(stretch, self.crib, chest.patch, seeds)
             fits += [again, *found] if again else found
         if self.breathing:
-            choice.fade()
+            choice.fade(passed_s)
         if best := choice.best_fit(fits):
             if self.breathing and choice.has_gaps_filled_by(best):
                 self._choice = Choice(best)

@@ -5,7 +5,6 @@ the fit, and so raises the noise that a breath must rise above.
 """
 
 import numpy as np
-from numpy.lib.stride_tricks import sliding_window_view
 
 from ...settings.profiles import Profile
 from ...signals import TICK_HZ, Floats, Rhythm
@@ -20,11 +19,6 @@ WIDTH = 1  # of the band of breathing, in times its frequency
 STRAY = 2.5  # times its usual variance: a tile that strays farther loses its say
 
 
-def _usual(energies: Floats) -> float:
-    """Much of the past may be pauses."""
-    return float(max(np.quantile(energies, [0.6, 0.95]) * [1, 0.25]))
-
-
 class Tracker:
     def __init__(self, patch: Patch, rhythm: Rhythm, past: Floats, profile: Profile) -> None:
         self.patch, self.rhythm, self.effort = patch, rhythm, 0.0
@@ -36,6 +30,8 @@ class Tracker:
         quickest_s = 2.5 * profile.shortest_breath_s  # so that a quickening is not smoothed away
         self._ease = float(1 - np.exp(-EASING / (min(rhythm.period_s, quickest_s) * TICK_HZ)))
         self.lag_s = (1 / self._ease - 1) / TICK_HZ
+        lagging = 2 * np.pi * self.lag_s / rhythm.period_s
+        self.usual_swing = 0.9 * rhythm.depth / float(np.hypot(1, lagging))  # of the effort
         self._pole = complex(np.exp(np.pi * (2j - WIDTH) / (rhythm.period_s * TICK_HZ)))
         self._usual = self._usual_noise(past) + (MISFIT * rhythm.depth) ** 2 * self._power
         say = self._power / self._usual
@@ -44,7 +40,7 @@ class Tracker:
         self.weight: Floats = np.zeros(patch.tiles.shape, np.float32)  # sums to 1
         self.weight[patch.tiles] = say / say.sum()
         self.restart()
-        self._breath_energy, self.usual_swing = self._usual_breath(past)
+        self._breath_energy = self._usual_energy(past)
 
     @property
     def is_upset(self) -> bool:
@@ -111,17 +107,15 @@ class Tracker:
             noise - self._noise_energy
         )
 
-    def _usual_breath(self, past: Floats) -> tuple[float, float]:
-        """Its energy, and its swing of the effort, as this tracker's filters would leave them."""
-        energies, steps, step, ringing = [], [], 0.0, 0j
+    def _usual_energy(self, past: Floats) -> float:
+        energies, step, ringing = [], 0.0, 0j
         for fit in np.diff(self.patch.wave(past), prepend=0).tolist():
             step += self._ease * (fit - step)
             ringing = self._pole * ringing + step
             energies.append(abs(ringing) ** 2)
-            steps.append(step)
-        period = min(round(self.rhythm.period_s * TICK_HZ) + 1, len(steps))
-        swings = np.ptp(sliding_window_view(np.cumsum(steps), period), axis=1)
-        return _usual(np.array(energies)), _usual(swings**2) ** 0.5
+        return float(
+            max(np.quantile(energies, [0.6, 0.95]) * [1, 0.25])
+        )  # much of it may be pauses
 
     def _select(self, maps: Floats) -> Floats:
         return maps.reshape(*maps.shape[:-2], -1).take(self._at, axis=-1)

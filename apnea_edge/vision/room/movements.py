@@ -32,6 +32,7 @@ class _Open:
     end: float
     template: Mask
     depth: float  # the usual one, before the event
+    stirred: Mask
     inside: int = 0  # disturbed tiles, summed over the ticks
     outside: int = 0
     lost_chest: bool = False
@@ -57,8 +58,15 @@ class Movements:
         """The tiles in which PLIM has seen breathing since the last change of pose."""
         return self._activity.tiles_of(self._segmenter.template.view(np.uint8))
 
-    def watch(self, tiles: Mask) -> None:
-        """Only these can hold the sleeper."""
+    def watch(self, tiles: Mask, foreign: Mask) -> None:
+        """Only these can hold the sleeper. A visitor is known a moment after it first stirs."""
+        event = self._open
+        if (
+            event
+            and not event.lost_chest
+            and 2 * foreign[event.stirred].sum() > event.stirred.sum()
+        ):
+            self.forget()
         if not np.array_equal(tiles, self._watched):
             self._watched, self._watched_pixels = tiles, self._activity.pixels_of(tiles)
 
@@ -84,7 +92,8 @@ class Movements:
 
     def _match(self, t: float, chest: Tracker, stirs: Mask, moving: bool) -> Movement | None:
         self._efforts.append(chest.effort)
-        event, depth, period_s = self._open, chest.usual_swing, chest.rhythm.period_s
+        event, period_s = self._open, chest.rhythm.period_s
+        depth = chest.usual_swing + 2 * chest.noise
         recent = self._since(0.8 * period_s)
         deep = max(recent) - min(recent) > DEEP * (event.depth if event else depth)
         if event is None:
@@ -93,8 +102,9 @@ class Movements:
             tiles = chest.patch.tiles
             template = grid.grown(tiles | self.template() & grid.grown(tiles, 2))
             start = max(self._segmenter.started_at or t - deep * 0.3 * period_s, t - 0.5 * period_s)
-            event = self._open = _Open(start, t, template, depth)
+            event = self._open = _Open(start, t, template, depth, stirs)
         event.lost_chest |= moving
+        event.stirred = event.stirred | stirs
         event.ticks += self._disturbed_at == t
         event.inside += int(np.count_nonzero(stirs & event.template))
         event.outside += int(np.count_nonzero(stirs & ~event.template))

@@ -43,8 +43,7 @@ def test_the_box_fits_an_infant_at_any_angle(locator, angle, length, light):
 def test_an_infant_cut_by_the_edge_is_found_there(locator, x, y, angle):
     crib = Crib(x + y, pose=Pose(x, y, 130, angle))
     confidence, (left, top, width, height), _ = locator.locate(picture(crib))
-    head_is_out = (x, angle) == (20, 0)  # a known miss: the place is right, but it is unsure
-    assert (confidence >= CONFIDENT) != head_is_out
+    assert confidence >= CONFIDENT
     assert 0 <= left < x / 320 < left + width <= 1
     assert 0 <= top < y / 240 < top + height <= 1
     assert width * height < 0.25

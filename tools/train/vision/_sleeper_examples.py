@@ -127,6 +127,14 @@ def _still_in_a_stream(seed: int) -> Example:
     return _of_crib("still in a stream", "", crib.pauses(40), 40, "infant")
 
 
+def _lone_breaths(seed: int) -> Example:
+    """The ripples between them are no rhythm, though they lie on the chest."""
+    random = np.random.default_rng([seed, 114])
+    crib = nursery(seed)[0] if seed % 2 else room(seed, random).crib
+    crib.breathes_slowly(30, random.uniform(7, 14))
+    return _watch("lone breaths", "", "infant", crib.frames(), lambda *_: False)
+
+
 def _after_kicks(seed: int) -> Example:
     random = np.random.default_rng([seed, 113])
     crib = nursery(seed)[0] if seed % 2 else room(seed, random).crib
@@ -179,5 +187,6 @@ def makers() -> Iterator[Callable[[], Example]]:
         (_toy_over_the_chest, 30),
         (_still_in_a_stream, 20),
         (_after_kicks, 20),
+        (_lone_breaths, 20),
     ]
     return (partial(make, seed) for make, count in counts for seed in range(count))
