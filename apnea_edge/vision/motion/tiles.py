@@ -101,9 +101,9 @@ class TileMotion:
         self.position[:] = 0
         self.shake.forget()
 
-    def in_pixels(self, whitened: Floats, floor: float = 0) -> Floats:
-        """Shifts in working pixels. Those along a texture weaker than `floor` shrink away."""
-        (a, b), (_, d) = self.root
+    def in_pixels(self, whitened: Floats, floor: float) -> Floats:
+        """Fine steps in working pixels. Those along a texture weaker than `floor` shrink away."""
+        (a, b), (_, d) = self.response
         a, d = a + floor, d + floor
         return applied(np.array([[d, -b], [-b, a]]) / (a * d - b * b), whitened)
 

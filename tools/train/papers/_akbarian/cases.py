@@ -7,14 +7,13 @@ from typing import NamedTuple
 import numpy as np
 
 from apnea_edge.events import Event, RespiratoryEvent, Summary
-from apnea_edge.monitor.pipeline import Pipeline
 from apnea_edge.scoring.cause.rule import Features, features_of
 from apnea_edge.scoring.cause.stage import CauseStage
 from apnea_edge.scoring.respiratory import RespiratoryStage
 from apnea_edge.settings.profiles import Profile
-from apnea_edge.settings.schema import Settings
 from apnea_edge.signals import Floats, Observation
 from apnea_edge.vision.chest.torso import WEDGES
+from tools.harness.timeline import new_pipeline
 
 from .videos import Label, Video
 
@@ -45,7 +44,7 @@ def study(video: Video, work: Path) -> Study:
 
 
 def _watch(video: Video) -> Study:
-    pipeline, recorder = Pipeline(Settings(profile=video.profile.name)), _Recorder()
+    pipeline, recorder = new_pipeline(video.profile.name), _Recorder()
     pipeline.add_stage(recorder)
     pipeline.add_stage(CauseStage(RespiratoryStage(video.profile), video.profile))
     scored = [each for each in pipeline.run(video.frames()) if isinstance(each, RespiratoryEvent)]
