@@ -2,8 +2,8 @@
 
 Without PLIM, a tile is disturbed on the word of its shift alone. Without the edge kernel, all
 texture is taken as real, grain too. Without the centroid PCA, a place is taken to move up and down.
-The scenes are, in turn, one of `faint`, one of `cameras`, and one of `pauses` in unsteady light
-or with lost packets.
+The scenes are, in turn, one of `faint`, one of `cameras`, and one of `pauses` with unsteady light,
+lost packets, shake, a movement or a visitor.
 """
 
 from contextlib import AbstractContextManager, nullcontext
@@ -24,7 +24,10 @@ from .._table import print_table
 from ..alarms import pauses
 from . import cameras, faint
 
-KINDS = "exposure steps", "H.264, lost packets", "day/night switch", "flicker"
+KINDS = (
+    *("exposure steps", "H.264, lost packets", "day/night switch", "shaking mount"),
+    *("kicks, then stops", "rolls over, then stops", "adult leans in", "curtain in the pause"),
+)
 
 
 class _AlwaysActive:
