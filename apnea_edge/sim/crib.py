@@ -143,6 +143,12 @@ class Crib(Script):
     def with_flicker(self, hz: float = 0.7, depth: float = 0.06, bands: float = 0) -> Self:
         return self._with(self._optics, faults.bands(hz, depth, bands))
 
+    def with_focus_hunting(self, hz: float = 0.7, px: float = 1, start: float = 0) -> Self:
+        return self._with(self._optics, faults.focus_hunting(hz, px, start))
+
+    def with_lamp(self, start: float, end: float = np.inf, depth: float = 0.3) -> Self:
+        return self._with(self._optics, faults.lamp(start, end, depth))
+
     def with_day_and_night(self, *switches: float) -> Self:
         return self._with(self._optics, faults.day_and_night(switches))
 

@@ -32,6 +32,26 @@ def bands(hz: float, depth: float, count: float) -> Effect:
     return light
 
 
+def focus_hunting(hz: float, px: float, start: float) -> Effect:
+    def blur(canvas: Image, t: float) -> None:
+        if t > start:
+            sigma = 0.05 + px * np.sin(np.pi * hz * (t - start)) ** 2
+            canvas[:] = cv2.GaussianBlur(canvas, (0, 0), sigma)
+
+    return blur
+
+
+def lamp(start: float, end: float, depth: float) -> Effect:
+    """It shines through the rails, so its light falls in stripes."""
+
+    def light(canvas: Image, t: float) -> None:
+        if start <= t < end:
+            stripes = 0.7 + 2 * np.sin(np.linspace(0, 70, canvas.shape[1], dtype=np.float32))
+            canvas *= 1 + depth * stripes.clip(0, 1)
+
+    return light
+
+
 def day_and_night(switches: Sequence[float]) -> Effect:
     """By day the tones differ, and the light falls from a window at one side."""
 

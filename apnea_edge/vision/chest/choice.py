@@ -64,9 +64,12 @@ class Choice:
     def yields_to(self, rival: Candidate) -> bool:
         return rival.odds > max(self.taken.odds + LIKELIER, 0)
 
-    def comes_back_as(self, found: Candidate, odds: float, has_moved: bool) -> bool:
-        if odds < min(self.taken.odds - 2 * KNOWN, 0 if has_moved else KNOWN):
+    def comes_back_as(self, found: Candidate, odds: float, has_moved: bool, visited: bool) -> bool:
+        """A visitor may leave the sleeper harder to see. A roll may set a toy swaying."""
+        if odds < min(self.taken.odds - 2 * KNOWN, 0 if visited else KNOWN):
             return False
+        if found.cycles.rhythm.depth > DEEPEST * self._depth_px and not visited:
+            odds = min(odds, odds - self.taken.odds)
         if has_moved:
             return odds + KNOWN * (found.signs.body > 0 or self._overlap(found) > 0.5) > 0
         # Nothing has moved, so this is most likely a pause, and only plain breathing ends it.

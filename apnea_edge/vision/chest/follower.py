@@ -137,7 +137,7 @@ class Follower:
         if self.chest and self._choice and quiet_s < RECENT_S and self._is_due(self._choice):
             found = self._review(t, self.chest, self._choice)
         elif not settled and (self._ticks < EAGER_TICKS or self._ticks % IDLE_TICKS == 0):
-            found = self._search(t, quiet_s)
+            found = self._search(t, quiet_s, lost)
         if found and (settled or found.patch.evidence > SURE_EVIDENCE):
             return self._take(t, found)
         if found:
@@ -150,7 +150,7 @@ class Follower:
         self._test.add(t, chest.energy(shaken))
         return Sample(t - chest.lag_s, effort, (noise**2 + shaken**2) ** 0.5)
 
-    def _search(self, t: float, quiet_s: float) -> Candidate | None:
+    def _search(self, t: float, quiet_s: float, lost: bool) -> Candidate | None:
         allowed, ticks = self.crib, self._ticks_of(next(self._views))
         if self.chest:
             near = grid.grown(self.chest.patch.tiles)
@@ -160,16 +160,16 @@ class Follower:
         if ticks < 3 * self._profile.shortest_breath_s * TICK_HZ:
             return None
         found = self._finder(t).search(self._buffer.stretch(ticks), self.crib, seeds=allowed)
-        return next((each for each in found if self._may_be_the_sleeper(each, allowed)), None)
+        return next((each for each in found if self._may_be_the_sleeper(each, allowed, lost)), None)
 
-    def _may_be_the_sleeper(self, found: Candidate, allowed: Mask) -> bool:
+    def _may_be_the_sleeper(self, found: Candidate, allowed: Mask, lost: bool) -> bool:
         odds = found.odds - self.rivals.doubt(found.patch)
         if self.rivals.is_known(found.patch):
             return False
         if self._choice is None:
             return odds > 0 and (is_plain(found) or self._ticks > self._buffer.most)
         there = found.patch.weight[allowed].sum() > 0.7
-        return there and self._choice.comes_back_as(found, odds, self.moved_to is not None)
+        return there and self._choice.comes_back_as(found, odds, self.moved_to is not None, lost)
 
     def _is_due(self, choice: Choice) -> bool:
         """A young pattern is soon bettered, and an old one is not given up for a younger."""

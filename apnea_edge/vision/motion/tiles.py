@@ -14,6 +14,7 @@ from .. import grid
 from .bands import Bands
 from .edges import Edges
 from .fine import FineShift, square_root
+from .focus import Focus
 from .keyframes import Keyframes
 from .shake import Shake
 
@@ -45,7 +46,7 @@ class TileMotion:
         self.position: Floats = np.zeros_like(self.step)  # steps summed, with a leak
         self.fine_step = np.zeros_like(self.step)  # the same, read finely wherever it is small
         self.residual = np.zeros_like(self.step[0])  # squared change that is no shift and no light
-        self.shake, self._bands = Shake(self.shape, self.leak), Bands()
+        self.shake, self._bands, self._focus = Shake(self.shape, self.leak), Bands(), Focus()
         self.redrawn = False  # the codec drew the last picture afresh, so its step is unknown
         self._keyframes, self._edges = Keyframes(), Edges(self.picture.shape)
         self._fine, self._grain = FineShift(self.kernel.fine, self._edges), 0.0
@@ -58,8 +59,8 @@ class TileMotion:
 
     @property
     def unsteady_px(self) -> float:
-        """The noise that shake and bands may still leave in a measurement."""
-        return self.shake.unsteady_px + self._bands.unsteady_px
+        """The noise that shake, bands and blur may still leave in a measurement."""
+        return self.shake.unsteady_px + self._bands.unsteady_px + self._focus.unsteady_px
 
     def add(self, pixels: Pixels) -> None:
         self.kernel.fine.add(pixels)
@@ -79,6 +80,7 @@ class TileMotion:
         raw = applied(self.root, self.kernel.fields[:2] * np.float32(1 / 65536))
         warm = self._ticks > WARM_TICKS  # until then the reference shares the pictures' noise
         self.redrawn = warm and self._keyframes.is_redrawn(self.residual, keyframe)
+        self._focus.look(self.picture, self.redrawn or not warm)
         if self.redrawn or not warm:
             raw[:] = 0
         self.step = self.shake.removed(raw)
@@ -115,6 +117,7 @@ class TileMotion:
         if self._ticks % EDGE_TICKS == 0:
             self._edges.look(self.kernel.steady_picture, self.shape)
             self._grain = self._edges.grain(self.texture)
+            self._focus.choose(self.texture)
         # What each tile reads for a shift of one pixel. Texture that is only grain does not move.
         coarse = self.root * np.maximum(1 - self._grain / self.texture, 0)
         stray = grid.blurred(self.shake.shaken_energy) - 3 * self.shake.noise

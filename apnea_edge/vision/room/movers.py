@@ -11,6 +11,7 @@ from ...settings.profiles import Profile
 from ...signals import TICK_HZ, Floats, Mask, Sight
 from .. import grid
 from .backdrop import Backdrop
+from .flashes import Flashes
 from .kicks import Kicks
 from .swings import Swings
 from .visitors import COVERED, VISIT_S, Visitors
@@ -33,7 +34,7 @@ class Movers:
         self.moved_at: float | None = None
         self.misled = False  # what passed for movement is something that swings
         self._backdrop, self._visitors = Backdrop(thumbnail), Visitors(shape, profile)
-        self._kicks, self._swings = kicks, Swings()
+        self._kicks, self._swings, self._flashes = kicks, Swings(), Flashes()
         self._disturbed_at = np.full(shape, -np.inf)
         self._habit: Floats = np.zeros(shape, np.float32)
         self._stirring, self._sight = False, Sight.CHEST
@@ -84,7 +85,7 @@ class Movers:
     ) -> Sight:
         """`chest` weighs its tiles, or is all zero. CHEST means that nothing is in the way."""
         if kicked_at := self._kicks.ended_at(t):
-            self.moved_at = max(kicked_at, self.moved_at or 0)
+            self._credit(kicked_at)
         self._habit *= 1 - 1 / (HABIT_S * TICK_HZ)
         self.misled = False
         if self._backdrop.known and (self._stirring or disturbed.any()):
@@ -99,10 +100,15 @@ class Movers:
             self._sight = Sight.CHEST
         return self._sight
 
+    def _credit(self, at: float) -> None:
+        if self._flashes.went_on(until=at):
+            self.moved_at = max(at, self.moved_at or 0)
+
     def _judge_stir(self, t: float, disturbed: Mask, chest: Floats) -> Sight:
         self._disturbed_at[disturbed] = t
         age = t - self._disturbed_at
         recent, near = age < LINGER_S, grid.grown(chest > 0, 2)
+        self._flashes.note(t, int(np.count_nonzero(disturbed & near)))
         moving = recent & ~self.habitual
         thumbnail, changed = self._backdrop.compare(busy=grid.grown(self.foreign) | recent)
         self._visitors.follow(moving, changed, age, chest)
@@ -119,7 +125,7 @@ class Movers:
         if chest[own].sum() > COVERED * (1 if self._sight is Sight.CHEST else 0.3):
             if swinging or self._sight is Sight.HIDDEN:  # it takes a calm to end a doubt
                 return Sight.HIDDEN
-            self.moved_at = float(self._disturbed_at[own].max())
+            self._credit(float(self._disturbed_at[own].max()))
             self.swept |= own
             return Sight.MOVING
         self._habit[age < 1.5] += 1 / (HABIT_S * TICK_HZ)

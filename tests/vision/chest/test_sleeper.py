@@ -86,3 +86,11 @@ def test_a_motion_among_blank_tiles_gives_no_infinite_pattern(seed):
 def test_a_toy_that_sways_over_a_still_infant_from_the_start_is_no_chest(seed, px):
     events = watch(Crib(seed).pauses(31).with_mobile(0.7, px, over_chest=True))
     assert events.breaths() == [] and events.alarms() == ["no_signal"]
+
+
+@pytest.mark.parametrize("seed", range(3))
+def test_nor_is_one_that_the_last_roll_sets_swaying(seed):
+    night = Crib(seed).breathes(15).rolls_over(3).pauses(26)
+    events = watch(night.with_mobile(0.5, 1.5, start=16, over_chest=True))
+    assert events.breaths(between=(18, 44)) == []
+    assert events.standing(43) & {"apnea", "no_signal"}
