@@ -48,6 +48,7 @@ class Trend(NamedTuple):
     stopped: bool = True
     clear: bool = False  # breathing would show above the noise
     resuming: bool = False  # it seems to have begun again, but that is not yet proved
+    faded_at: float = -inf  # the likeliest end, if shallow breaths followed the last sure one
 
 
 class Sight(Enum):

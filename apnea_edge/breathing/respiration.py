@@ -194,8 +194,8 @@ class Respiration:
         if self._trend.period_s < inf:
             unsure = min(unsure, self._trend.breathed_at + self._trend.period_s / 2)
         timed = max(self._timed_at, unsure)
-        later = self._trend.breathed_at > timed + 0.7 * self._period_s
-        return max(self._breath_at, self._trend.breathed_at if later else timed)
+        vague = max(self._trend.breathed_at, self._trend.faded_at)
+        return max(self._breath_at, vague if vague > timed + 0.7 * self._period_s else timed)
 
     def _paused_s(self, until: float) -> float:
         if not (self._has_breathed and self._recording) or self._still.reported:

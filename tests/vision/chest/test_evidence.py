@@ -69,6 +69,13 @@ def test_a_blip_early_in_a_pause_does_not_delay_its_alarm():
     assert last_breathed([40] * 200 + [1] * 40 + [6] * 15 + [1] * 100) == approx(19.5, abs=0.5)
 
 
+def test_faint_last_breaths_move_the_end_of_breathing_by_seconds_at_most():
+    test = StopTest()
+    for tick, energy in enumerate([40] * 200 + [0] * 10 + [4] * 20 + [0] * 50 + [4] * 10):
+        test.add(tick / 10, Energy(energy, 1, 40, 1))
+    assert (test.trend.breathed_at, test.trend.faded_at) == approx((19.3, 21.9), abs=0.2)
+
+
 def test_a_twitch_does_not_outweigh_the_breaths_around_it():
     buffer, peaks = StepBuffer((2, 8, 8), INFANT), []
     for twitch in (0, 30):
