@@ -25,7 +25,7 @@ from tools.evaluate._table import print_table
 from ._sleeper_examples import Example, makers
 
 FALSE_COST = 4  # of a false chest, against a simulated one that is refused
-REAL_COSTS = {"real sleeper": 8, "no sleeper": 12}  # real footage has more say
+REAL_COSTS = {"real sleeper": 8, "no sleeper": 24}  # real footage has more say
 MARGIN = 1  # in log odds, since the monitor looks more often than the examples do
 SHARP = 2  # how nearly the likeliest patch alone speaks for its scene
 OTHER_PROFILE = 0.15  # the say of its examples
