@@ -136,5 +136,5 @@ def _breathes_in_upward(patch: Patch, wave: Floats) -> bool:
     skew = float(np.mean(np.clip(wave / wave.std(), -2, 2) ** 3))
     weight, places = patch.weight, np.indices(patch.tiles.shape)[::-1]
     outward = places - (places * weight).sum(axis=(1, 2), keepdims=True)
-    swell = (weight * outward * patch.shifts).sum() / np.sqrt((weight * outward**2).sum())
+    swell = (weight * outward * patch.shifts).sum() / np.sqrt((weight * outward**2).sum() + 1e-9)
     return bool(skew + swell - 0.4 * np.vdot(weight, patch.shifts[1]) >= 0)
