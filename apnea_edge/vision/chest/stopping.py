@@ -14,7 +14,7 @@ LEAK = 0.02  # of breathing's energy: a heartbeat or a draught may move a still 
 LEAST_CONTRAST = 3  # breathing is taken to be at least this far above the noise
 LONG_S, WARY = 8, 2  # a codec's noise can be misjudged by this, and must not end so long a pause
 CLEAR = 2  # with less contrast than this, stillness cannot be told from breathing
-TAIL_S = 4.5  # for so long after sure breathing, shallow breaths count with no further proof
+TAIL_S = 3  # for so long after sure breathing, shallow breaths count with no further proof
 LAG_PERIODS = 0.65  # from a breath's peak to the end of its energy
 # Natural logarithms of odds
 MOST_FOR, MOST_AGAINST = 3, 1.5  # in one period: a twitch or a shallow breath decides nothing

@@ -11,6 +11,7 @@ EVERY_TICKS = 2
 BOLD_TILES = 64
 MOST = 0.25  # all but this share of them must agree, so a thing that moves does not count
 DRIFT = 0.015  # of the sharpness, as a logarithm: a codec alone changes it by up to this
+BY_LIGHT = 0.2  # and by this much of a change in light, as the noise's share changes
 LEFT_PX = 0.5  # for each unit of that logarithm
 LEAK = 0.8  # at each look
 
@@ -20,6 +21,7 @@ class Focus:
         self.unsteady_px = 0.0  # the noise that blur may leave in a measurement
         self._before: Floats | None = None
         self._change: Floats = np.zeros(BOLD_TILES, np.float32)
+        self._light = self._light_change = 0.0
         self._ticks, self._redrawn = 0, False
 
     def choose(self, texture: Floats) -> None:
@@ -35,20 +37,21 @@ class Focus:
         self._ticks, self._redrawn = self._ticks + 1, self._redrawn or redrawn
         if self._ticks % EVERY_TICKS and self._before is not None:
             return
-        now = self._sharpness(picture)
+        now, light = self._sharpness_and_light(picture)
         if self._before is not None and not self._redrawn:
             self._change = LEAK * self._change + now - self._before
-        self._before, self._redrawn = now, False
+            self._light_change = LEAK * self._light_change + light - self._light
+        self._before, self._light, self._redrawn = now, light, False
         ordered, few = np.sort(self._change), int(MOST * BOLD_TILES)
         agreed = float(max(ordered[few], -ordered[-few - 1]))
-        self.unsteady_px = max(LEFT_PX * (agreed - DRIFT), LEAK * self.unsteady_px)
+        blur = agreed - DRIFT - BY_LIGHT * abs(self._light_change)
+        self.unsteady_px = max(LEFT_PX * blur, LEAK * self.unsteady_px)
 
-    def _sharpness(self, picture: Pixels) -> Floats:
-        """Each tile's curvature over its contrast, which no change of light alters."""
+    def _sharpness_and_light(self, picture: Pixels) -> tuple[Floats, float]:
+        """As logarithms. Sharpness is a tile's curvature over its contrast."""
         (rows, columns), (y, x) = self._shape, self._at
         tiles = grid.tiled(picture, self._shape).reshape(rows, TILE, columns, TILE)[y, :, x]
         pixels = tiles.astype(np.float32)
         curves = cv2.Laplacian(pixels.reshape(-1, TILE), -1).reshape(pixels.shape)[:, 1:-1, 1:-1]
-        return np.asarray(
-            np.log((abs(curves).sum(axis=(1, 2)) + 1) / (pixels.std(axis=(1, 2)) + 1))
-        )
+        sharpness = (abs(curves).sum(axis=(1, 2)) + 1) / (pixels.std(axis=(1, 2)) + 1)
+        return np.log(sharpness), float(np.log(abs(pixels.mean()) + 1))
