@@ -37,6 +37,8 @@ class BreathDetector:
 
     def add(self, sample: Sample) -> list[Swing]:
         """The breaths that this sample makes sure."""
+        if self._stroke and sample.t <= self._stroke[-1].t:  # a fresh pattern may lag by more
+            return []
         longest = min(1.5 * self.period_s, 0.75 * self._profile.longest_breath_s)
         if self._is_stale(sample.t, longest):
             self._rise, self._stroke = [], deque()
@@ -48,7 +50,10 @@ class BreathDetector:
         if not rise:
             trough = min(stroke, key=lambda each: each.effort)
             if sample.effort - trough.effort > least:
-                self._rise = [each for each in stroke if each.t >= trough.t]
+                since = [each for each in stroke if each.t >= trough.t]
+                # The top may be past, if it was hidden by noise that has now fallen.
+                top = max(since, key=lambda each: each.effort)
+                self._rise = [each for each in since if each.t <= top.t]
         elif sample.effort > rise[-1].effort:
             self._climb()
         elif rise[-1].effort - sample.effort > max(least, FALL_SHARE * _height(rise)):
