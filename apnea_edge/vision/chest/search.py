@@ -11,7 +11,7 @@ import numpy as np
 from ...kernels import Axis
 from ...signals import Floats, Mask
 from .. import grid
-from ..motion.tiles import applied
+from ..motion.matrices import applied, texture_of
 from .buffer import Stretch
 from .coherence import RADII, evidence_of
 
@@ -83,7 +83,8 @@ class Search:
         self._tilt = stretch.hz / np.hypot(stretch.hz, RED_HZ)
         spectra = stretch.spectra * self._tilt[:, None, None, None]
         # No tile may outweigh its neighbours by much, however bold its edge or large its motion.
-        texture = (response**2).sum(axis=(0, 1))
+        texture = texture_of(response)
+        self._texture = texture * allowed
         say = self._response / np.sqrt(
             (texture + 4 * grid.middle(texture) + 1) * _floored(_power(spectra))
         )
@@ -205,7 +206,7 @@ class Search:
 
     def _softness(self, raw: Floats, pattern: Floats) -> float:
         """Noise reads as motion too, so only a plain edge counts as abrupt."""
-        texture = (self._response**2).sum(axis=(0, 1))
+        texture = self._texture
         damped = texture + grid.middle(texture) / 2 + 1e-6
         sure, read = np.hypot(*pattern) / np.sqrt(damped), np.hypot(*raw) / np.sqrt(damped)
         most = np.quantile(sure[sure > 0], 0.85)

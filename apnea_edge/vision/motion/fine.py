@@ -4,31 +4,29 @@ Most of a faint breath shows in the finest texture. Each tile has two filters: t
 long mean of the frames, less all that a change of light could explain, and whitened.
 """
 
+from math import exp
+
 import cv2
 import numpy as np
 
 from ...kernels import TILE, TileMatch
-from ...signals import Floats, Pixels
+from ...signals import TICK_HZ, Floats, Pixels
 from .edges import Edges
+from .matrices import DAMPING, applied, square_root, texture_of, without_grain
 
 FIRST_TICKS, RENEW_TICKS = 16, 128  # the filters are made after so long, and then ever more seldom
 MOST_SUMMED = 257  # samples of 255 that a uint16 holds
 LENGTH = 4000  # of a filter, which the kernel allows to be 4096
 SLOPE = np.array([[1, -8, 0, 8, -1]], np.float32) / 12
 DARK = 4  # grey levels, added to each light so that a black tile divides safely
-DAMPING = 0.25  # added to each texture, so that a blank tile reads as still
 FAR_PX = 0.3  # from its place of rest, as a root mean square: fine texture is then left behind
-
-
-def square_root(xx: Floats, xy: Floats, yy: Floats) -> Floats:
-    """Of each tile's symmetric 2×2 matrix."""
-    det = np.sqrt(np.maximum(xx * yy - xy * xy, DAMPING**2))
-    return np.asarray(np.array([[xx + det, xy], [xy, yy + det]]) / np.sqrt(xx + yy + 2 * det))
+STEADY_S = 30  # what a tile reads for a pixel changes no faster than this
+MOST_GAIN = 3  # to keep it so
 
 
 class FineShift:
-    def __init__(self, kernel: TileMatch, edges: Edges) -> None:
-        self._kernel, self._edges = kernel, edges
+    def __init__(self, kernel: TileMatch, edges: Edges, longest_breath_s: float) -> None:
+        self._kernel, self._edges, self._swing_s = kernel, edges, longest_breath_s
         self._tiles, self._side = kernel.filters.shape[:2], kernel.side
         self._zoom = kernel.side // TILE
         self._unit = 1 / (1.25 * self._zoom)  # gives it about the noise of the coarse shift
@@ -39,39 +37,48 @@ class FineShift:
         self._levels = np.zeros(self._tiles, np.int32)  # each tile's brightness, Q10
         self._light: Floats = np.ones(self._tiles, np.float32)  # of the reference
         self._swing: Floats = np.zeros(self._tiles, np.float32)
-        self._trust: Floats = np.zeros_like(self._swing)
+        self._trust = self._usual_trust = self._gain = np.zeros_like(self._swing)
+        self._weighed_at = 0  # in ticks, and 0 until there were filters to trust
         self._new_root: Floats | None = None  # of the texture, until `weigh` takes it up
         self._response: Floats | None = None  # None while there are no filters
         self._ticks, self._renew_at = 0, FIRST_TICKS
 
     def forget(self) -> None:
         """The scene is changing, so its past is no reference."""
-        self._total[:] = self._swing[:] = self._summed = self._ticks = 0
+        self._total[:] = self._swing[:] = self._summed = self._ticks = self._weighed_at = 0
         self._reference = self._new_root = self._response = None
         self._renew_at = FIRST_TICKS
 
     def weigh(self, swing: Floats, steady_light: bool, coarse: Floats) -> Floats:
         """Set each tile's trust in its fine reading, and return the response of the blend.
 
-        What swings far, the whole picture included, is followed only by its coarse shape.
+        What swings far, the whole picture included, is followed only by its coarse shape. That
+        reads less for a pixel, and is scaled up, or a gasp would seem no deeper than a breath.
         """
-        self._swing = np.maximum(0.95 * self._swing, (self._swing + swing) / 2)
+        passed_s = (self._ticks - self._weighed_at) / TICK_HZ if self._weighed_at else 0
+        faded = self._swing * exp(-passed_s / self._swing_s)
+        self._swing = np.maximum(faded, (self._swing + np.minimum(swing, (3 * FAR_PX) ** 2)) / 2)
         if (root := self._new_root) is not None:
-            self._new_root, texture = None, (root**2).sum(axis=(0, 1))
-            self._response = root * np.maximum(1 - self._edges.grain(texture) / texture, 0)
+            self._new_root = None
+            self._response = without_grain(root, self._edges.grain(texture_of(root)))
         if self._response is None:
             return coarse
         self._trust = steady_light / (1 + (self._swing / FAR_PX**2) ** 2)
-        return np.asarray(coarse + self._trust * (self._response - coarse))
+        share = passed_s / min(self._ticks / TICK_HZ, STEADY_S) if self._weighed_at else 1
+        self._usual_trust = self._usual_trust + share * (self._trust - self._usual_trust)
+        now, usual = (
+            coarse + trust * (self._response - coarse) for trust in (self._trust, self._usual_trust)
+        )
+        ratio = (texture_of(usual) + DAMPING) / (texture_of(now) + DAMPING)
+        self._gain, self._weighed_at = np.minimum(np.sqrt(ratio), MOST_GAIN), self._ticks
+        return np.asarray(now * self._gain)
 
     def refined(self, coarse: Floats, shake: Floats | None) -> Floats:
         """The coarse step, blended with the fine one. `shake` was taken out of it, in pixels."""
         if self._response is None:
             return coarse
-        fine = self._step.copy()
-        if shake is not None:
-            fine -= (self._response * shake[:, None]).sum(axis=0)
-        return coarse + self._trust * (fine - coarse)
+        fine = self._step if shake is None else self._step - applied(self._response, shake)
+        return self._gain * (coarse + self._trust * (fine - coarse))
 
     def measure(self, brightening: Pixels) -> None:
         """Read the step since the last call, in which each tile grew brighter by so much, Q10."""

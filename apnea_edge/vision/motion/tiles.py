@@ -13,9 +13,10 @@ from ...signals import TICK_HZ, Floats, Pixels
 from .. import grid
 from .bands import Bands
 from .edges import Edges
-from .fine import FineShift, square_root
+from .fine import FineShift
 from .focus import Focus
 from .keyframes import Keyframes
+from .matrices import applied, square_root, without_grain
 from .shake import Shake
 
 MAX_WORKING_PIXELS = 140_000
@@ -28,11 +29,6 @@ UNCHANGED = 0.5  # a residual that no sensor's noise is as small as
 def bin_for(shape: tuple[int, ...]) -> int:
     """How many pixels, each way, make one of the working picture."""
     return next((n for n in (1, 2) if shape[0] * shape[1] <= n * n * MAX_WORKING_PIXELS), 4)
-
-
-def applied(matrices: Floats, vectors: Floats) -> Floats:
-    """Each tile's 2×2 matrix times its vector."""
-    return np.asarray(matrices[0] * vectors[0] + matrices[1] * vectors[1])
 
 
 class TileMotion:
@@ -49,7 +45,8 @@ class TileMotion:
         self.shake, self._bands, self._focus = Shake(self.shape, self.leak), Bands(), Focus()
         self.redrawn = False  # the codec drew the last picture afresh, so its step is unknown
         self._keyframes, self._edges = Keyframes(), Edges(self.picture.shape)
-        self._fine, self._grain = FineShift(self.kernel.fine, self._edges), 0.0
+        self._fine = FineShift(self.kernel.fine, self._edges, profile.longest_breath_s)
+        self._grain = 0.0
         self.held = 0.0  # the share of the tiles that a codec leaves as they were
         self._ticks = self._settled = 0
 
@@ -118,8 +115,7 @@ class TileMotion:
             self._edges.look(self.kernel.steady_picture, self.shape)
             self._grain = self._edges.grain(self.texture)
             self._focus.choose(self.texture)
-        # What each tile reads for a shift of one pixel. Texture that is only grain does not move.
-        coarse = self.root * np.maximum(1 - self._grain / self.texture, 0)
+        coarse = without_grain(self.root, self._grain)
         stray = grid.blurred(self.shake.shaken_energy) - 3 * self.shake.noise
         swing = 2 * stray / grid.blurred(self.texture)
         response = self._fine.weigh(swing, self._bands.are_gone, coarse)
