@@ -46,7 +46,9 @@ class VideoFrontEnd(FrontEnd):
         self._usable, self._steering, self._body_seen = True, False, False
         self._body: Floats = np.full(self.motion.shape, 0.5, np.float32)  # even odds, until seen
         self._kicks = Kicks(self.motion.shape, lambda: self.follower.astir())
-        self._movers = Movers(self.motion.shape, profile, self._activity.thumbnail, self._kicks)
+        self._movers = Movers(
+            self._activity, profile, self._kicks, lambda: self.follower.is_trusted
+        )
         self.follower: Follower = Follower(self.motion, profile, self._crib)
         self.restart()
 
@@ -138,9 +140,10 @@ class VideoFrontEnd(FrontEnd):
         ):
             follower.forget_past()
         follower.see_movers(movers.foreign, movers.unrest(since=seen.t - follower.past_s))
-        seen.samples, seen.found = follower.follow(seen.t, step, self._lost)
-        if seen.samples:
-            seen.trend = follower.trend
+        follower.runner_up.see_stir(self._activity.disturbed | movers.foreign)
+        samples, seen.found = follower.follow(seen.t, step, self._lost)
+        if samples and not follower.runner_up.has_stopped:
+            seen.samples, seen.trend = samples, follower.trend
         seen.two_sleepers = follower.rivals.two_sleepers
         if follower.chest is not chest:
             self._changes.remember()
@@ -173,7 +176,7 @@ class VideoFrontEnd(FrontEnd):
                 movers.go_dark()
             return Sight.HIDDEN if self._usable else Sight.NOTHING
         weight = chest.weight if chest else self._no_chest
-        sight = movers.judge(t, self._activity.disturbed, weight, self._alive)
+        sight = movers.judge(t, weight, self._alive)
         if chest:
             self._watch_for_absence(t, sight, weight)
         if self._sight is not Sight.CHEST and sight is Sight.CHEST:
@@ -199,14 +202,12 @@ class VideoFrontEnd(FrontEnd):
             self._absence.look(t, chest, self.follower.clues.body, movers.restless)
 
     def _measure(self, t: float, step: Floats) -> Observation:
-        if not self.follower.is_trusted:
-            self._movers.moved_at = None
         observation = Observation(t, self._sight, self._usable, moved_at=self._movers.moved_at)
         if self._sight is Sight.CHEST:
             self._follow(observation, step)
             if self.follower.chest:
                 observation.torso = self.torso.follow(step, self.follower.chest.patch)
-            if self._lost or not self.follower.chest:
+            if self._lost or not self.follower.chest or self.follower.runner_up.has_stopped:
                 observation.sight = Sight.SEARCHING
         observation.body_seen = self._usable and self._body_seen
         if self._absence.empty and self._usable:

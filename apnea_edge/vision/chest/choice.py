@@ -33,11 +33,15 @@ class Choice:
         self.taken = taken
         proven = taken.odds > LIKELIER and taken.cycles.strokes >= PROVEN_STROKES
         self._proven: bool = proven or bool(before and before._proven)
+        self.usual_odds: float = (taken.odds + 2 * before.usual_odds) / 3 if before else taken.odds
         self._depth_px: float = max(taken.cycles.rhythm.depth, before._depth_px if before else 0)
 
     @property
     def is_doubtful(self) -> bool:
-        return self.taken.odds < LIKELIER or self.taken.signs.uneven_periods > EVEN
+        return (
+            min(self.taken.odds, self.usual_odds) < LIKELIER
+            or self.taken.signs.uneven_periods > EVEN
+        )
 
     @property
     def is_trusted(self) -> bool:

@@ -17,7 +17,8 @@ from .finder import Candidate, Clues, Finder
 from .flutter import Flutter
 from .probation import Probation
 from .record import Record
-from .rivals import Rivals
+from .rivals import Rivals, apart_from
+from .runner_up import RunnerUp
 from .search import SURE_EVIDENCE
 from .stopping import StopTest
 from .tracker import Tracker
@@ -36,7 +37,7 @@ class Follower:
         self.rivals, self.crib = rivals or Rivals(motion.shape), crib
         self.clues, self._flutter = Clues.none(motion.shape), Flutter(motion.shape)
         self.chest: Tracker | None = None
-        self.breathing = False
+        self.runner_up, self.breathing = RunnerUp(profile), False
         self.moved_to: Mask | None = None  # where the sleeper may be, if its place has changed
         self._motion, self._profile = motion, profile
         self._buffer = StepBuffer(motion.step.shape, profile)
@@ -60,7 +61,7 @@ class Follower:
 
     @property
     def is_trusted(self) -> bool:
-        return bool(self._choice and self._choice.is_trusted)
+        return bool(self._choice and self._choice.is_trusted) and not self.runner_up.has_stopped
 
     def see_body(self, body: Floats) -> None:
         self.clues = self.clues._replace(body=body)
@@ -98,6 +99,7 @@ class Follower:
     def turn(self, rows: int, columns: int) -> None:
         """The camera was turned, and the room moved by about so many tiles."""
         self.rivals.turn(rows, columns)
+        self.runner_up.forget()
         self.see_body(np.roll(self.clues.body, (rows, columns), (0, 1)))
         if self.chest:
             self.chest.move(rows, columns)
@@ -126,9 +128,11 @@ class Follower:
         samples = [self._sample(self.chest, t, smooth)] if self.chest and not lost else []
         was_breathing, self.breathing = self.breathing, bool(samples) and not self.trend.stopped
         settled = self.breathing and self.moved_to is None
+        unsteady_px = self._motion.unsteady_px
+        self.runner_up.follow(t, smooth, unsteady_px)
         if settled and not was_breathing:
             self._probation = None
-        elif self._probation and self._probation.is_passed(t, smooth, self._motion.unsteady_px):
+        elif self._probation and not self._probation.follow(t, smooth, unsteady_px).stopped:
             return self._take(t, self._probation.found)
         if self._ticks % SEARCH_TICKS:
             return samples, None
@@ -204,6 +208,8 @@ class Follower:
         if not self.breathing:
             return None
         rivals = self.rivals.note(chest.patch, stretch.steps, found)
+        odds = (self._choice or choice).usual_odds
+        self.runner_up.consider(apart_from(chest.patch, rivals), odds, self._past_of)
         self._review_ticks = REVIEW_TICKS if rivals or self._choice is choice else CALM_TICKS
         if self._choice is choice:  # not renewed: it may be a poor part of what moves with it
             rivals = found
@@ -218,6 +224,7 @@ class Follower:
         """A new chest brings the samples of its past."""
         chest = Tracker(found.patch, found.cycles.rhythm, self._past_of(found), self._profile)
         self._settle_on(found, chest, 1)
+        self.runner_up.see_stir(found.patch.tiles)  # it may be the chest now
         self._test, self._found_at, self._probation = StopTest(never_still=True), t, None
         steps = self._buffer.last(len(self._buffer))
         times = (t - np.arange(len(steps))[::-1] / TICK_HZ).tolist()

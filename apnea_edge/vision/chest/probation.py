@@ -1,7 +1,7 @@
 """A pattern flatters the past that it was fitted to, so a doubtful one must foretell the future."""
 
 from ...settings.profiles import Profile
-from ...signals import Floats
+from ...signals import Floats, Trend
 from .finder import Candidate
 from .stopping import StopTest
 from .tracker import Tracker
@@ -18,7 +18,8 @@ class Probation:
         same = before is not None and before.found.patch.is_like(found.patch)
         self._test: StopTest = before._test if before and same else StopTest(never_still=True)
 
-    def is_passed(self, t: float, step: Floats, unsteady_px: float) -> bool:
+    def follow(self, t: float, step: Floats, unsteady_px: float) -> Trend:
+        """It has passed once the trend is no longer `stopped`."""
         self._tracker.follow(step)
         self._test.add(t, self._tracker.energy(unsteady_px))
-        return not self._test.trend.stopped
+        return self._test.trend

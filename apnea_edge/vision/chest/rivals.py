@@ -37,8 +37,7 @@ class Rivals:
             for each in found
             if abs(np.corrcoef(strokes, _strokes(each.patch.wave(steps)))[0, 1]) < IN_STEP
         ]
-        near = grid.grown(chest.tiles)
-        apart = [each for each in rivals if each.patch.weight[near].sum() < 0.3]
+        near, apart = grid.grown(chest.tiles), apart_from(chest, rivals)
         self._seen *= FADING
         for each in (each for each in apart if each.cycles.ongoing):
             tiles = each.patch.tiles & ~near
@@ -47,6 +46,11 @@ class Rivals:
         self._sleepers = int(np.clip(self._sleepers + (3 if second else -1), 0, 12))
         self.two_sleepers = self._sleepers > (0 if self.two_sleepers else 4)
         return rivals
+
+
+def apart_from(chest: Patch, found: list[Candidate]) -> list[Candidate]:
+    near = grid.grown(chest.tiles)
+    return [each for each in found if each.patch.weight[near].sum() < 0.3]
 
 
 def _is_a_sleeper(found: Candidate, chest: Patch) -> bool:

@@ -12,6 +12,7 @@ from ...signals import Floats, Mask, Pixels
 from .. import grid
 from ..motion.tiles import TileMotion
 from .motion_events import impression_step
+from .shadows import Shadows
 
 MID_GREY = 110
 MAX_GAIN = 4
@@ -26,11 +27,12 @@ class Activity:
         self._ticks, self._brightness = 0, 0.0
         self._calm: Mask = np.zeros(motion.shape, bool)
         self.picture: Pixels = np.zeros(motion.picture.shape, np.uint8)  # at a steady brightness
-        self.disturbed = self._calm
+        self.disturbed, self.shadows = self._calm, Shadows()
 
     def measure(self, limit_px: float) -> None:
         """Motion within `limit_px` could be breathing."""
         picture = self._motion.picture
+        self.shadows.see(picture)
         before, self._brightness = self._brightness, cv2.mean(picture)[0] / 16 + 1
         light_jumped = before > 0 and abs(np.log(self._brightness / before)) > LIGHT_JUMP
         gain = min(MID_GREY / self._brightness, MAX_GAIN)

@@ -1,4 +1,4 @@
-"""Tells a movement, which goes on, from a lamp or a knock, whose stir soon dies away."""
+"""Tells a movement, which goes on, from a knock or a glitch, whose stir soon dies away."""
 
 from collections import deque
 from math import inf

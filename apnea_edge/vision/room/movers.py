@@ -10,6 +10,7 @@ import numpy as np
 from ...settings.profiles import Profile
 from ...signals import TICK_HZ, Floats, Mask, Sight
 from .. import grid
+from .activity import Activity
 from .backdrop import Backdrop
 from .flashes import Flashes
 from .kicks import Kicks
@@ -23,17 +24,15 @@ HABIT_S = 8
 
 class Movers:
     def __init__(
-        self,
-        shape: tuple[int, ...],
-        profile: Profile,
-        thumbnail: Callable[[], Floats],
-        kicks: Kicks,
+        self, activity: Activity, profile: Profile, kicks: Kicks, trusted: Callable[[], bool]
     ) -> None:
+        """Only the movement of a chest that is `trusted` to be the sleeper's is credited."""
+        shape, self._activity, self._trusted = activity.disturbed.shape, activity, trusted
         self.swept: Mask = np.zeros(shape, bool)  # where the sleeper may have been moved to
         self.visited = False  # and whether someone else may lie there
         self.moved_at: float | None = None
         self.misled = False  # what passed for movement is something that swings
-        self._backdrop, self._visitors = Backdrop(thumbnail), Visitors(shape, profile)
+        self._backdrop, self._visitors = Backdrop(activity.thumbnail), Visitors(shape, profile)
         self._kicks, self._swings, self._flashes = kicks, Swings(), Flashes()
         self._disturbed_at = np.full(shape, -np.inf)
         self._habit: Floats = np.zeros(shape, np.float32)
@@ -80,20 +79,16 @@ class Movers:
         self._visitors.forget()
         self._backdrop.forget()
 
-    def judge(
-        self, t: float, disturbed: Mask, chest: Floats, alive: Callable[[], tuple[Mask, Mask]]
-    ) -> Sight:
+    def judge(self, t: float, chest: Floats, alive: Callable[[], tuple[Mask, Mask]]) -> Sight:
         """`chest` weighs its tiles, or is all zero. CHEST means that nothing is in the way."""
         if kicked_at := self._kicks.ended_at(t):
             self._credit(kicked_at)
         self._habit *= 1 - 1 / (HABIT_S * TICK_HZ)
-        self.misled = False
+        self.misled, disturbed = False, self._activity.disturbed
         if self._backdrop.known and (self._stirring or disturbed.any()):
             self._sight = self._judge_stir(t, disturbed, chest)
             if self.foreign.any() and self._visitors.lives(t, *alive()):
-                stirred_at = self._disturbed_at[
-                    self.foreign
-                ]  # so it never becomes part of the room
+                stirred_at = self._disturbed_at[self.foreign]  # or it would join the room
                 self._disturbed_at[self.foreign] = np.maximum(stirred_at, t - VISIT_S / 2)
         else:
             self._backdrop.rest(t)
@@ -101,14 +96,15 @@ class Movers:
         return self._sight
 
     def _credit(self, at: float) -> None:
-        if self._flashes.went_on(until=at):
+        if self._trusted() and self._flashes.went_on(until=at):
             self.moved_at = max(at, self.moved_at or 0)
 
     def _judge_stir(self, t: float, disturbed: Mask, chest: Floats) -> Sight:
         self._disturbed_at[disturbed] = t
         age = t - self._disturbed_at
         recent, near = age < LINGER_S, grid.grown(chest > 0, 2)
-        self._flashes.note(t, int(np.count_nonzero(disturbed & near)))
+        if not self._activity.shadows.explain(disturbed & near):
+            self._flashes.note(t, int(np.count_nonzero(disturbed & near)))
         moving = recent & ~self.habitual
         thumbnail, changed = self._backdrop.compare(busy=grid.grown(self.foreign) | recent)
         self._visitors.follow(moving, changed, age, chest)
