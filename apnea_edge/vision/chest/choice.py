@@ -52,8 +52,10 @@ class Choice:
         self._depth_px *= FADING**seconds
 
     def best_fit(self, found: list[Candidate]) -> Candidate | None:
-        """The most even rhythm in the chest's place."""
-        fits = [each for each in found if each.odds > -KNOWN and self._overlap(each) > 0.7]
+        """The most even rhythm in the chest's place. Noise shapes a faint one to look even."""
+        there = [each for each in found if self._overlap(each) > 0.7]
+        least = min(max((each.patch.evidence for each in there), default=0) / 2, SURE_EVIDENCE)
+        fits = [each for each in there if each.odds > -KNOWN and each.patch.evidence >= least]
         return min(fits, key=_unevenness, default=None)
 
     def is_renewed_by(self, fit: Candidate) -> bool:
@@ -79,7 +81,7 @@ class Choice:
         # Nothing has moved, so this is most likely a pause, and only plain breathing ends it.
         plain = found.cycles.ongoing and found.patch.evidence > SURE_EVIDENCE
         mistaken = not self._proven and odds > max(self.taken.odds, LIKELIER)
-        return odds > 0 and plain and (self.is_renewed_by(found) or mistaken)
+        return plain and (mistaken or (odds > -KNOWN and self.is_renewed_by(found)))
 
     def _overlap(self, found: Candidate) -> float:
         return float(found.patch.weight[self.taken.patch.tiles].sum())

@@ -17,7 +17,7 @@ from .finder import Candidate, Clues, Finder
 from .flutter import Flutter
 from .probation import Probation
 from .record import Record
-from .rivals import Rivals, apart_from
+from .rivals import Rivals, elsewhere
 from .runner_up import RunnerUp
 from .search import SURE_EVIDENCE
 from .stopping import StopTest
@@ -208,8 +208,8 @@ class Follower:
         if not self.breathing:
             return None
         rivals = self.rivals.note(chest.patch, stretch.steps, found)
-        odds = (self._choice or choice).usual_odds
-        self.runner_up.consider(apart_from(chest.patch, rivals), odds, self._past_of)
+        others = elsewhere(chest.patch, rivals, self.clues.body)
+        self.runner_up.consider(others, (self._choice or choice).usual_odds, self._past_of)
         self._review_ticks = REVIEW_TICKS if rivals or self._choice is choice else CALM_TICKS
         if self._choice is choice:  # not renewed: it may be a poor part of what moves with it
             rivals = found

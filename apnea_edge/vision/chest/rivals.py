@@ -37,7 +37,8 @@ class Rivals:
             for each in found
             if abs(np.corrcoef(strokes, _strokes(each.patch.wave(steps)))[0, 1]) < IN_STEP
         ]
-        near, apart = grid.grown(chest.tiles), apart_from(chest, rivals)
+        near = grid.grown(chest.tiles)
+        apart = [each for each in rivals if each.patch.weight[near].sum() < 0.3]
         self._seen *= FADING
         for each in (each for each in apart if each.cycles.ongoing):
             tiles = each.patch.tiles & ~near
@@ -48,18 +49,21 @@ class Rivals:
         return rivals
 
 
-def apart_from(chest: Patch, found: list[Candidate]) -> list[Candidate]:
-    near = grid.grown(chest.tiles)
-    return [each for each in found if each.patch.weight[near].sum() < 0.3]
+def elsewhere(chest: Patch, found: list[Candidate], body: Floats) -> list[Candidate]:
+    """Those that are no part of the same body, as an abdomen or a limb is."""
+    own = grid.touching((body > 0.5) | chest.tiles, chest.tiles)
+    return [each for each in found if _is_far(each, chest) and each.patch.weight[own].sum() < 0.3]
 
 
 def _is_a_sleeper(found: Candidate, chest: Patch) -> bool:
-    """Another than the one whose chest this is, and not a limb of that one."""
-    places = np.indices(chest.tiles.shape)
-    way = (places * (found.patch.weight - chest.weight)).sum(axis=(1, 2))
-    apart = np.hypot(*way) > np.count_nonzero(chest.tiles) ** 0.5
-    sure = found.patch.evidence > SURE_EVIDENCE
-    return bool(apart and sure and found.odds > SLEEPER_ODDS and found.signs.body > SLEEPER_BODY)
+    likely = found.odds > SLEEPER_ODDS and found.signs.body > SLEEPER_BODY
+    return likely and found.patch.evidence > SURE_EVIDENCE and _is_far(found, chest)
+
+
+def _is_far(found: Candidate, chest: Patch) -> bool:
+    """By more than the chest's own width."""
+    way = (np.indices(chest.tiles.shape) * (found.patch.weight - chest.weight)).sum(axis=(1, 2))
+    return bool(np.hypot(*way) > np.count_nonzero(chest.tiles) ** 0.5)
 
 
 def _strokes(wave: Floats) -> Floats:

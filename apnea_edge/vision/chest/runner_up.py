@@ -7,6 +7,7 @@ from collections.abc import Callable
 
 from ...settings.profiles import Profile
 from ...signals import Floats, Mask
+from .choice import LIKELIER
 from .finder import Candidate
 from .probation import Probation
 from .search import SURE_EVIDENCE
@@ -29,13 +30,14 @@ class RunnerUp:
         self, rivals: list[Candidate], chest_odds: float, past_of: Callable[[Candidate], Floats]
     ) -> None:
         """Take what moves apart from the chest, likeliest first."""
-        if self._followed and self._followed.found.odds < chest_odds - CLOSE:
+        least = chest_odds - CLOSE
+        if self._followed and self._followed.found.odds < least:
             self.forget()
-        best, before = next(filter(_is_steady, rivals), None), self._followed
-        if best is None or best.odds < chest_odds - CLOSE or self.has_stopped:
+        best = next(filter(_is_steady, rivals), None)
+        if best is None or best.odds < least or chest_odds > LIKELIER:
             return
-        if before and not before.found.patch.is_like(best.patch):
-            if best.odds < before.found.odds:
+        if (before := self._followed) and not before.found.patch.is_like(best.patch):
+            if self.has_stopped or best.odds < before.found.odds:
                 return
             self.forget()
         self._followed = Probation(best, past_of(best), self._profile, before)

@@ -17,6 +17,7 @@ from ..cycles import Cycles
 from .search import Patch
 
 SUREST = 2.5  # in log odds: the locator has been surer than this, and wrong
+HALF_PLAIN = 20  # in evidence: with so little, half of a patch's roughness is put down to noise
 WEIGHTS = Path(__file__).with_name("sleeper.json")
 
 
@@ -26,7 +27,6 @@ class Signs(NamedTuple):
     # For
     body: float  # the locator sees a sleeper's body where the wave is read
     within_body: float  # and wherever else it moves things
-    much_of_body: float  # and a chest is a fair part of that body
     evidence: float  # that there is a wave at all
     repeats: float
     # Against
@@ -44,7 +44,7 @@ class Signs(NamedTuple):
     rigid: float  # a chest swells, while a toy or an arm moves as a whole
     abrupt: float  # and its motion fades away, while a toy's ends at its outline
     long: float
-    from_outside: float  # it is joined to the frame's edge, or to a visitor
+    from_outside: float  # it is no body, and is joined to the frame's edge or to a visitor
     far_moving: float
     small: float
     slow: float  # an adult's hand or a curtain is slower than most infants
@@ -69,14 +69,18 @@ def signs_of(patch: Patch, cycles: Cycles, around: Surroundings, longest_s: floa
     sizes = np.hypot(*patch.shifts) * patch.tiles
     extent = np.minimum(sizes, 0.5) / np.minimum(sizes, 0.5).sum()
     here, area = float(np.vdot(patch.weight, body)), float(patch.tiles.mean())
+    within, to_outside = (
+        float(np.vdot(extent, body)),
+        float(np.minimum(2 * sizes[outside], 1).sum()),
+    )
+    plain = patch.evidence / (patch.evidence + HALF_PLAIN)
     unsure = 1 / cycles.strokes  # a few cycles can be even by luck
     uneven = float(np.minimum(cycles.periods_off, 0.5).mean())
     energy = cycles.rhythm.depth**2 * float(np.vdot(patch.weight, (patch.pattern**2).sum(axis=0)))
     flutter, change = np.tensordot(flutter_maps, patch.weight) / energy
     return Signs(
         body=_logit(here),
-        within_body=_logit(float(np.vdot(extent, body))),
-        much_of_body=np.log(0.03 + float(body[patch.tiles].sum() / (body.sum() + 1e-6))),
+        within_body=_logit(within),
         evidence=np.log(np.clip(patch.evidence, 1, 1000)),
         repeats=3 * min(cycles.repeats, 0.6),
         body_elsewhere=2 * (float(body.max()) - here),
@@ -89,11 +93,11 @@ def signs_of(patch: Patch, cycles: Cycles, around: Surroundings, longest_s: floa
         flutter=_beyond(flutter / 0.1) / 2,
         change=_beyond(change / 0.3) / 2,
         restless=3 * float(unrest[grid.grown(patch.tiles)].mean()) ** 0.5,
-        rough=3 * max(patch.roughness, 0),
+        rough=3 * max(patch.roughness, 0) * plain,
         rigid=_beyond(0.15 / (_bend(patch, extent) + 0.01)),
         abrupt=2 * _beyond(0.65 / patch.softness),
         long=_beyond(_elongation(extent) / 1.8),
-        from_outside=np.log1p(float(np.minimum(2 * sizes[outside], 1).sum())),
+        from_outside=np.log1p(to_outside) * (1 - within),
         far_moving=_beyond(cycles.rhythm.depth / patch.tiles.sum() ** 0.5 / 0.05),
         slow=4 * _beyond(cycles.rhythm.period_s / (0.7 * longest_s)),
         small=_beyond(0.03 / area),

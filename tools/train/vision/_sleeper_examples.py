@@ -86,6 +86,11 @@ def _of_crib(kind: str, source: str, crib: Crib, until: float, profile: ProfileN
     return _watch(kind, source, profile, takewhile(lambda f: f.t < until, crib.frames()), truth)
 
 
+def _any_crib(seed: int, random: np.random.Generator) -> Crib:
+    """Drawn or real, in turn."""
+    return nursery(seed)[0] if seed % 2 else room(seed, random).crib
+
+
 def _beside_impostor(seed: int) -> Example:
     crib, facts = impostors.scene(seed)
     return _of_crib("beside an impostor", facts["impostor"], crib, BREATHING_S, "infant")
@@ -103,7 +108,7 @@ def _disturbed(seed: int) -> Example:
 
 def _resting_hand(seed: int) -> Example:
     """It lies on a still infant from the start, and its owner breathes."""
-    crib = nursery(seed)[0] if seed % 2 else room(seed, np.random.default_rng([seed, 109])).crib
+    crib = _any_crib(seed, np.random.default_rng([seed, 109]))
     return _of_crib("resting hand", "", crib.pauses(26).with_hand(-10, pats=False), 26, "infant")
 
 
@@ -115,7 +120,7 @@ def _small_hand(seed: int) -> Example:
 def _toy_over_the_chest(seed: int) -> Example:
     """It sways over a still infant, from the start."""
     random = np.random.default_rng([seed, 111])
-    crib = nursery(seed)[0] if seed % 2 else room(seed, random).crib
+    crib = _any_crib(seed, random)
     px = spread(random, 0.5, 10) * crib.size[0] / 320
     crib.pauses(20).with_mobile(spread(random, 0.35, 1.2), px, over_chest=True)
     return _of_crib("swaying toy", "", crib, 20, "infant")
@@ -130,21 +135,21 @@ def _still_in_a_stream(seed: int) -> Example:
 def _lone_breaths(seed: int) -> Example:
     """The ripples between them are no rhythm, though they lie on the chest."""
     random = np.random.default_rng([seed, 114])
-    crib = nursery(seed)[0] if seed % 2 else room(seed, random).crib
+    crib = _any_crib(seed, random)
     crib.breathes_slowly(30, random.uniform(7, 14))
     return _watch("lone breaths", "", "infant", crib.frames(), lambda *_: False)
 
 
 def _after_kicks(seed: int) -> Example:
     random = np.random.default_rng([seed, 113])
-    crib = nursery(seed)[0] if seed % 2 else room(seed, random).crib
+    crib = _any_crib(seed, random)
     crib.breathes(random.uniform(1, 5)).kicks(random.uniform(1, 4)).breathes(14)
     return _of_crib("after kicks", "", crib, np.inf, "infant")
 
 
 def _adult(seed: int) -> Example:
     random = np.random.default_rng([seed, 107])
-    crib = nursery(seed)[0] if seed % 2 else room(seed, random).crib
+    crib = _any_crib(seed, random)
     crib.rate_bpm = spread(random, 9, 28)
     return _of_crib("simulated adult", "", crib.breathes(30), np.inf, "adult")
 

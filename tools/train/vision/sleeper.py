@@ -32,7 +32,6 @@ OTHER_PROFILE = 0.15  # the say of its examples
 SHRINK, EXPECTED = 1, 1  # each weight is drawn toward this, so that no one sign decides
 LEAST = 0.6  # no sign is ignored because these few scenes could do without it
 MISLED = 0.05  # the say of a copy of each scene in which the locator is of no help
-FLAT_SHARE = -2.3  # what `much_of_body` then is for a patch of the usual size
 DIRECTIONS = np.array([1 if name in FOR else -1 for name in Signs._fields])
 
 
@@ -57,7 +56,7 @@ def bags_of(examples: Sequence[Example]) -> Iterator[Bag]:
 def _without_locator(signs: Signs, is_chest: bool) -> Signs:
     """As if its map were flat: a little against a chest, and even for anything else."""
     body = -0.8 if is_chest else 0
-    return signs._replace(body=body, within_body=body, much_of_body=FLAT_SHARE, body_elsewhere=0)
+    return signs._replace(body=body, within_body=body, body_elsewhere=0)
 
 
 def fitted(bags: Sequence[Bag], profile: str) -> Floats:
