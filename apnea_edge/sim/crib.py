@@ -149,6 +149,9 @@ class Crib(Script):
     def with_lamp(self, start: float, end: float = np.inf, depth: float = 0.3) -> Self:
         return self._with(self._optics, faults.lamp(start, end, depth))
 
+    def with_beam(self, start: float, seconds: float = 4, depth: float = 0.4) -> Self:
+        return self._with(self._optics, faults.beam(start, seconds, depth))
+
     def with_day_and_night(self, *switches: float) -> Self:
         return self._with(self._optics, faults.day_and_night(switches))
 

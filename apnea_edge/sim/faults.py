@@ -52,6 +52,16 @@ def lamp(start: float, end: float, depth: float) -> Effect:
     return light
 
 
+def beam(start: float, seconds: float, depth: float) -> Effect:
+    """A stripe of light sweeps across the picture, as from a car that passes."""
+
+    def light(canvas: Image, t: float) -> None:
+        across = np.linspace(0.2, 0.8, canvas.shape[1], dtype=np.float32)
+        canvas *= 1 + depth * (5 - 60 * abs(across - (t - start) / seconds)).clip(0, 1)
+
+    return light
+
+
 def day_and_night(switches: Sequence[float]) -> Effect:
     """By day the tones differ, and the light falls from a window at one side."""
 

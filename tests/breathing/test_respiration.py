@@ -1,8 +1,12 @@
+import numpy as np
 import pytest
 from pytest import approx
 
+from apnea_edge.breathing.breaths import BreathDetector
 from apnea_edge.breathing.evidence import Evidence, Swing
 from apnea_edge.events import Breath, Severity, State
+from apnea_edge.settings.profiles import INFANT
+from apnea_edge.signals import Rhythm, Sample
 from tests.nights import night
 
 
@@ -49,3 +53,14 @@ def test_an_interval_across_a_loss_of_sight_is_unknown():
 def test_lone_breaths_do_not_show_the_rate_of_before(every_s):
     events = night(("breathes", 15), *[("still", every_s - 1.5), ("breathes", 1.5)] * 12)
     assert {each.rate_bpm for each in events.of(State) if each.t > 31} == {None}
+
+
+@pytest.mark.parametrize("seed", range(5))
+def test_every_swing_has_a_depth_however_the_noise_comes_and_goes(seed):
+    random, detector = np.random.default_rng(seed), BreathDetector(INFANT)
+    detector.restart(Rhythm(depth=1, period_s=2))
+    efforts = np.convolve(random.normal(size=5000), np.hanning(25) / 3, "same")
+    noises = np.repeat(10 ** random.uniform(-2, 0.5, 250), 20)
+    samples = map(Sample, np.arange(5000) / 10, efforts, noises)
+    depths = [swing.depth for sample in samples for swing in detector.add(sample)]
+    assert len(depths) > 10 and min(depths) > 0

@@ -154,6 +154,12 @@ def test_a_kick_in_a_pause_restarts_the_timer():
     assert watch(night).raised("apnea") == approx(42, abs=1)
 
 
+@pytest.mark.parametrize(("seed", "seconds"), [(0, 3), (1, 5), (2, 8)])
+def test_a_beam_that_sweeps_over_the_crib_does_not_restart_the_timer(seed, seconds):
+    events = watch(crib(seed).breathes(14).pauses(22).with_beam(22, seconds))
+    assert events.standing(35.5) & {"apnea", "no_signal"}
+
+
 def test_a_mobile_that_begins_to_swing_beside_the_chest_is_no_kick():
     night = crib().breathes(12).pauses(22)
     for px in (2, 2.5):

@@ -207,7 +207,7 @@ class Follower:
                 self._refit(chest, best)
         if not self.breathing:
             return None
-        rivals = self.rivals.note(chest.patch, stretch.steps, found)
+        rivals = self.rivals.note(chest.patch, stretch.steps, found, self.clues.body)
         others = elsewhere(chest.patch, rivals, self.clues.body)
         self.runner_up.consider(others, (self._choice or choice).usual_odds, self._past_of)
         self._review_ticks = REVIEW_TICKS if rivals or self._choice is choice else CALM_TICKS

@@ -16,20 +16,24 @@ SLEEPER_ODDS, SLEEPER_BODY = 2, 0  # the least log odds of a second one
 class Rivals:
     def __init__(self, shape: tuple[int, ...]) -> None:
         self._seen: Floats = np.zeros(shape, np.float32)  # from 0 to 1
+        self._bodies = np.zeros_like(self._seen)  # the same, for what may be another sleeper
         self._sleepers = 0  # rises with each review that finds a second one, and falls otherwise
         self.two_sleepers = False
 
     def turn(self, rows: int, columns: int) -> None:
         self._seen = np.roll(self._seen, (rows, columns), (0, 1))
+        self._bodies = np.roll(self._bodies, (rows, columns), (0, 1))
 
     def doubt(self, patch: Patch) -> float:
         return DOUBT * float(np.vdot(patch.weight, self._seen))
 
     def is_known(self, patch: Patch) -> bool:
         """It may be the twin, so no odds make it the sleeper who was watched."""
-        return self.two_sleepers and self.doubt(patch) > DOUBT / 2
+        return bool(np.vdot(patch.weight, self._bodies) > 0.5)
 
-    def note(self, chest: Patch, steps: Floats, found: list[Candidate]) -> list[Candidate]:
+    def note(
+        self, chest: Patch, steps: Floats, found: list[Candidate], body: Floats
+    ) -> list[Candidate]:
         """Take all that a review found, and return those that do not move with the chest."""
         strokes = _strokes(chest.wave(steps))
         rivals = [
@@ -43,9 +47,13 @@ class Rivals:
         for each in (each for each in apart if each.cycles.ongoing):
             tiles = each.patch.tiles & ~near
             self._seen[tiles] += (1 - self._seen[tiles]) / 2
-        second = any(_is_a_sleeper(each, chest) for each in apart)
+        second = [each for each in apart if _is_a_sleeper(each, chest)]
         self._sleepers = int(np.clip(self._sleepers + (3 if second else -1), 0, 12))
         self.two_sleepers = self._sleepers > (0 if self.two_sleepers else 4)
+        self._bodies *= FADING
+        for each in (*elsewhere(chest, apart, body), *second * self.two_sleepers):
+            if each.odds > 0 and each.signs.body > SLEEPER_BODY:
+                self._bodies[grid.grown(each.patch.tiles) & ~near] = 1
         return rivals
 
 

@@ -12,7 +12,7 @@ TILES = np.s_[:, :, 8:13, 16:23]
 WAVE = np.sin(np.arange(TICKS) / 2.5)
 
 
-def measured(px, light=0.0):
+def measured(px, light=0.0, last_px=None):
     """The coarse and the fine positions of a chest of fine cloth, and what a pixel reads as."""
     random, motion = np.random.default_rng(0), TileMotion(SHAPE, INFANT)
     cloth = cv2.GaussianBlur(random.standard_normal(SHAPE, np.float32), None, 1.2)
@@ -20,9 +20,9 @@ def measured(px, light=0.0):
     cloth[:, :160] = 120  # a blank wall, which shows how much of a texture is only noise
     spectrum = np.fft.rfft(cloth[CHEST], axis=0)
     turns = np.fft.rfftfreq(len(cloth[CHEST]))[:, None]
-    for effort in WAVE:
+    for effort, size in zip(WAVE, [px] * 86 + [last_px or px] * (TICKS - 86), strict=True):
         frame = cloth.copy()
-        frame[CHEST] = np.fft.irfft(spectrum * np.exp(-2j * np.pi * turns * px * effort), axis=0)
+        frame[CHEST] = np.fft.irfft(spectrum * np.exp(-2j * np.pi * turns * size * effort), axis=0)
         frame = frame * (1 + light * effort) + 3 * random.standard_normal(SHAPE, np.float32)
         motion.add(np.rint(frame).astype(np.uint8))
         motion.measure()
@@ -47,3 +47,8 @@ def test_a_tenth_of_a_pixel_is_read_at_its_size_and_more_clearly_than_coarsely()
 def test_light_that_swells_like_a_breath_is_no_shift():
     (_, fine), a_pixel = measured(0, light=0.1)
     assert abs(size_and_error(fine)[0] / a_pixel) < 0.01
+
+
+def test_a_gasp_is_read_at_its_depth_though_it_outruns_the_fine_texture():
+    breaths, gasps = (measured(0.4, last_px=px)[0][1] for px in (0.4, 1.4))
+    assert np.ptp(gasps[-20:]) / np.ptp(breaths[-20:]) == approx(3.5, rel=0.3)
