@@ -19,7 +19,7 @@ NO_BODY, ECHO = -2.5, 0.7  # log odds, and a correlation
 KEYFRAME_EVIDENCE = 70  # the most that a codec's own rhythm was seen to reach
 KEPT_TIME = 0.12  # the share of a wave that repeats with the keyframes, beyond chance
 USUAL_DEPTH = 2.1  # in standard deviations of uneven breathing; a sine has 2.8
-ABOVE_SHAKE = 7  # times the noise that shake and bands of light may leave
+ABOVE_SHAKE = 7  # times the noise that shake, bands of light and blur may leave
 
 
 class Candidate(NamedTuple):

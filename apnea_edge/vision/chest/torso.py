@@ -16,6 +16,7 @@ from .search import Patch
 WEDGES = 6
 LEARNING = 0.06  # of each fresh pattern: an obstruction must not soon become the usual shape
 SAME_PLACE = 0.3  # a pattern with less of its motion on the known torso starts a new one
+FAINT_TEXTURE = 15  # a tile that reads less for a pixel is mostly noise, and adds less volume
 
 
 class Torso:
@@ -38,7 +39,7 @@ class Torso:
 
     def _learn(self, patch: Patch) -> None:
         pattern = patch.pattern.astype(np.float32)
-        shifts = self._motion.in_pixels(pattern, floor=1).reshape(2, -1)
+        shifts = self._motion.in_pixels(pattern, FAINT_TEXTURE).reshape(2, -1)
         rise = np.linalg.eigh(shifts @ shifts.T)[1][:, -1] @ shifts
         pattern *= (np.sign(rise) / abs(rise).sum()).reshape(patch.tiles.shape)
         pattern *= np.copysign(1, np.vdot(pattern, self._pattern))
@@ -47,7 +48,7 @@ class Torso:
         self._pattern += max(1 / self._patterns, LEARNING) * (pattern - self._pattern)
 
     def _cut(self) -> None:
-        sizes = np.hypot(*self._motion.in_pixels(self._pattern, floor=1))
+        sizes = np.hypot(*self._motion.in_pixels(self._pattern, FAINT_TEXTURE))
         self._pattern[:, sizes < 0.01 * sizes.max()] = 0
         places = grid.places(sizes.shape)
         middle = (places * sizes).sum(axis=(1, 2)) / sizes.sum()

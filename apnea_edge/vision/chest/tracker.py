@@ -91,7 +91,7 @@ class Tracker:
         return self.effort, (SHARED_NOISE**2 / certainty + max(alien, 0) / 2) ** 0.5
 
     def energy(self, unsteady: float) -> Energy:
-        """`unsteady` is what shake and bands of light may add, in the units of effort."""
+        """`unsteady` is what shake, bands of light and blur may add, in the units of effort."""
         noise = self._noise_energy + 2 * unsteady**2
         return Energy(self._energy, noise, self._breath_energy, self.rhythm.period_s)
 
