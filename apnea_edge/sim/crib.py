@@ -71,6 +71,12 @@ class Crib(Script):
     def with_curtain(self, hz: float = 0.6, px: float = 5, start: float = 0) -> Self:
         return self._with(self._props, props.curtain(self._dice(2), self.size, hz, px, start))
 
+    def with_net(self, hz: float = 0.6, px: float = 1.5) -> Self:
+        return self._with(self._props, props.net(self._dice(15), self.size, self.pose, hz, px))
+
+    def with_draught(self, hz: float = 0.6, px: float = 0.8) -> Self:
+        return self._with(self._props, props.draught(self._dice(16), self.size, self.pose, hz, px))
+
     def with_mobile(
         self, hz: float = 0.6, px: float = 5, start: float = 0, over_chest: bool = False
     ) -> Self:

@@ -8,6 +8,7 @@ from numpy.random import Generator
 
 from . import drawing
 from .drawing import Image
+from .sleeper import Pose
 
 Effect = Callable[[Image, float], None]  # changes the picture at a time, in place
 Point = tuple[float, float]
@@ -18,6 +19,42 @@ def _swing(t: float, hz: float, start: float) -> float:
     """From -0.5 to 0.5, a little uneven, as a draught is."""
     age = max(t - start, 0)
     return float(np.sin(2 * np.pi * hz * age + 0.5 * np.sin(0.37 * age))) / 2 * min(age, 1)
+
+
+def _gusts(random: Generator, hz: float) -> Callable[[float], float]:
+    """From 0 to about 1, and as uneven as breathing, so that the rhythm alone tells nothing."""
+    ends = np.r_[0, np.cumsum(random.normal(1, 0.08, 2000))] / hz
+    depths, turns = random.normal(1, 0.12, len(ends)), np.pi * np.arange(len(ends))
+    return lambda t: float(np.interp(t, ends, depths) * np.sin(np.interp(t, ends, turns)) ** 2)
+
+
+def net(random: Generator, size: tuple[int, int], over: Pose, hz: float, px: float) -> Effect:
+    """It hangs from the top of the picture over the sleeper, and its hem sways most."""
+    wide = round(over.length * random.uniform(0.3, 0.6))
+    drop = round(over.y + over.length * random.uniform(0, 0.2))
+    grey = 130 + 28 * drawing.blotches(random, wide, drop, size[0] / 70, size[1] / 2)
+    grey += drawing.cloth(random, wide, drop, size[0] / 150, 0.5)
+    sprite = drawing.Sprite(grey, np.full_like(grey, random.uniform(0.4, 1)))
+    gust = _gusts(random, hz)
+
+    def paint(canvas: Image, t: float) -> None:
+        sprite.paint(canvas, np.array([[1, px * gust(t) / drop, over.x - wide / 2], [0, 1, 0]]))
+
+    return paint
+
+
+def draught(random: Generator, size: tuple[int, int], to: Pose, hz: float, px: float) -> Effect:
+    """It ripples the bedding, from the edge of the picture to the sleeper."""
+    y, x = np.indices(size[::-1], np.float32)
+    way = (x - to.x + 1j * (y - to.y)) / to.length * np.exp(2j * np.pi * random.random())
+    reach = np.exp(-((way.imag / 0.25) ** 2)) * ((way.real + 0.2) / 0.3).clip(0, 1)
+    lift, gust = (px * reach).astype(np.float32), _gusts(random, hz)
+
+    def paint(canvas: Image, t: float) -> None:
+        lifted = y + lift * np.float32(gust(t))
+        canvas[:] = cv2.remap(canvas, x, lifted, cv2.INTER_CUBIC, None, cv2.BORDER_REPLICATE)
+
+    return paint
 
 
 def curtain(random: Generator, size: tuple[int, int], hz: float, px: float, start: float) -> Effect:

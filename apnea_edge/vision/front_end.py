@@ -37,6 +37,9 @@ class FrontEnd(ABC):
     def restart(self) -> None:
         """Forget the scene, and search afresh."""
 
+    def stall(self) -> None:  # noqa: B027
+        """Frames are missing. Spliced together, those around the gaps could make a rhythm."""
+
     @property
     def chest(self) -> Box | None:
         """Where breathing is measured."""
@@ -77,6 +80,7 @@ class FrontEnd(ABC):
             elif now - self._last_frame_t < STALL_S:
                 observation = self.coast(now)
             else:
+                self.stall()
                 observation = Observation(now, Sight.NOTHING, fresh=False)
             observation.frame_s = median_low(self._gaps)
             observations.append(observation)

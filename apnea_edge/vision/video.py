@@ -55,8 +55,7 @@ class VideoFrontEnd(FrontEnd):
     def restart(self) -> None:
         """Visitors and twins are not forgotten, or one could be taken for the sleeper."""
         self._movers.forget_sleeper()
-        rivals = self.follower.rivals if self.follower.rivals.two_sleepers else None
-        self.follower = Follower(self.motion, self._profile, self._crib, rivals)
+        self.follower = Follower(self.motion, self._profile, self._crib, self.follower.rivals)
         self.follower.see_body(self._body)
         self._changes, self._lost = Changes(self._activity.thumbnail), False
         self.torso = Torso(self.motion)
@@ -101,6 +100,9 @@ class VideoFrontEnd(FrontEnd):
 
     def gather(self, pixels: Pixels) -> None:
         self.motion.add(self._crop.cut(pixels))
+
+    def stall(self) -> None:
+        self.follower.interrupt()
 
     def coast(self, t: float) -> Observation:
         self.motion.coast()

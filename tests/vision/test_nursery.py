@@ -8,7 +8,7 @@ from apnea_edge.monitor.pipeline import Pipeline
 from apnea_edge.settings.schema import AlarmSettings, Settings
 from apnea_edge.sim import Crib
 from apnea_edge.sim.sleeper import Pose
-from tools.harness.timeline import Timeline, watch
+from tools.harness.timeline import Timeline, play, watch
 
 
 def crib(seed=0, **options):
@@ -96,6 +96,14 @@ def test_a_lost_picture_raises_camera_and_its_return_clears_it(fault):
     assert events.state_at(18) == "blind"
     assert events.cleared("camera") == approx(20, abs=1)
     assert events.state_at(28) == "breathing"
+
+
+@pytest.mark.parametrize(("seed", "every"), [(0, 20), (1, 25), (2, 30), (3, 30), (4, 35)])
+def test_a_stream_that_falls_to_a_trickle_never_passes_for_breathing(seed, every):
+    frames = crib(seed).breathes(16).pauses(70).frames()
+    events = play(frame for at, frame in enumerate(frames) if frame.t < 14 or at % every == 0)
+    assert events.rate_s() < 20
+    assert all(events.standing(t) & {"apnea", "no_signal", "camera"} for t in range(41, 84))
 
 
 def test_endless_switching_between_day_and_night_ends_in_an_alarm():

@@ -6,6 +6,7 @@ from .search import SURE_EVIDENCE
 # Log odds
 KNOWN = 2  # added where a sleeper is known to be
 LIKELIER = 2.5  # to take the place of a chest that breathes
+EARLY = 1  # for a first find, while its place has too short a record to rule out a lucky look
 EVEN = 1.25  # by the sign for uneven periods: a rhythm that is less even may have gaps
 QUICKER = 1.25  # the rhythm that fills those gaps is at least so much quicker
 FAINTEST, DEEPEST = 0.4, 3  # of its depth, for a chest that has not moved
@@ -15,7 +16,8 @@ FADING = 0.984  # of that depth, in each second of breathing
 
 def is_plain(found: Candidate) -> bool:
     """If not, a better find may well come in the next few breaths."""
-    return _is_even(found) or found.odds > LIKELIER or found.patch.evidence > 1.5 * SURE_EVIDENCE
+    telling = _is_even(found) or found.patch.evidence > 1.5 * SURE_EVIDENCE
+    return found.odds > (EARLY if telling else LIKELIER)
 
 
 def _is_even(found: Candidate) -> bool:

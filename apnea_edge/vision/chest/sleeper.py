@@ -43,6 +43,7 @@ class Signs(NamedTuple):
     rough: float  # and its parts do not keep together
     rigid: float  # a chest swells, while a toy or an arm moves as a whole
     abrupt: float  # and its motion fades away, while a toy's ends at its outline
+    lumpy: float  # and is greatest in the middle, while cloth or leaves move here and there
     long: float
     from_outside: float  # it is no body, and is joined to the frame's edge or to a visitor
     far_moving: float
@@ -96,6 +97,7 @@ def signs_of(patch: Patch, cycles: Cycles, around: Surroundings, longest_s: floa
         rough=3 * max(patch.roughness, 0) * plain,
         rigid=_beyond(0.15 / (_bend(patch, extent) + 0.01)),
         abrupt=2 * _beyond(0.65 / patch.softness),
+        lumpy=2 * (1 - _likeness_to_a_bell(sizes, extent)),
         long=_beyond(_elongation(extent) / 1.8),
         from_outside=np.log1p(to_outside) * (1 - within),
         far_moving=_beyond(cycles.rhythm.depth / patch.tiles.sum() ** 0.5 / 0.05),
@@ -122,10 +124,24 @@ def _beyond(ratio: float) -> float:
     return float(np.log(max(ratio, 1)))
 
 
+def _spread(extent: Floats) -> tuple[Floats, Floats]:
+    """The way from a patch's centre to each tile, and its covariance."""
+    places, weights = np.indices(extent.shape).reshape(2, -1), extent.ravel()
+    ways = places - (places @ weights)[:, None]
+    return ways, (ways * weights) @ ways.T + 0.25 * np.eye(2)
+
+
 def _elongation(extent: Floats) -> float:
-    places = np.indices(extent.shape).reshape(2, -1)
-    least, most = np.linalg.eigvalsh(np.cov(places, aweights=extent.ravel(), bias=True)) + 0.25
+    least, most = np.linalg.eigvalsh(_spread(extent)[1])
     return float(np.sqrt(most / least))
+
+
+def _likeness_to_a_bell(sizes: Floats, extent: Floats) -> float:
+    """A correlation, over the patch's tiles."""
+    (ways, covariance), inside = _spread(extent), sizes.ravel() > 0
+    bell = np.exp(-(ways * np.linalg.solve(covariance, ways)).sum(axis=0) / 2)
+    a, b = (each[inside] - each[inside].mean() for each in (bell, sizes.ravel()))
+    return float(a @ b / (np.linalg.norm(a) * np.linalg.norm(b) + 1e-9))
 
 
 def _bend(patch: Patch, extent: Floats) -> float:

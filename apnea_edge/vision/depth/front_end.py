@@ -63,6 +63,11 @@ class DepthFrontEnd(FrontEnd):
     def gather(self, pixels: Pixels) -> None:
         self._surface.add(pixels)
 
+    def stall(self) -> None:
+        self._past.clear()
+        if self._chest:
+            self._chest.restart()
+
     def coast(self, t: float) -> Observation:
         seen = self._measure(t, np.zeros_like(self._surface.step), 0)
         seen.fresh = False
@@ -73,9 +78,7 @@ class DepthFrontEnd(FrontEnd):
         surface.measure(grid.grown(chest.tiles) if chest else np.zeros(surface.shape, bool))
         self._sight = room.judge(t, chest) if surface.usable else Sight.NOTHING
         if self._sight is not Sight.CHEST:
-            self._past.clear()  # a movement splits the signal
-            if chest:
-                chest.restart()
+            self.stall()  # a movement splits the signal, too
         elif chest and chest.breathing and not room.foreign[chest.tiles].any():
             self._breathed_at = t
             room.remember()

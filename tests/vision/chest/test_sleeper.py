@@ -94,3 +94,10 @@ def test_nor_is_one_that_the_last_roll_sets_swaying(seed):
     events = watch(night.with_mobile(0.5, 1.5, start=16, over_chest=True))
     assert events.breaths(between=(18, 44)) == []
     assert events.standing(43) & {"apnea", "no_signal"}
+
+
+@pytest.mark.parametrize("seed", range(3))
+@pytest.mark.parametrize("cloth", [Crib.with_net, Crib.with_draught])
+def test_nor_is_cloth_that_stirs_in_a_draught(cloth, seed):
+    events = watch(cloth(Crib(seed).pauses(31)))
+    assert events.breaths() == [] and events.alarms() == ["no_signal"]

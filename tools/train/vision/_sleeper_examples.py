@@ -126,6 +126,14 @@ def _toy_over_the_chest(seed: int) -> Example:
     return _of_crib("swaying toy", "", crib, 20, "infant")
 
 
+def _cloth_in_a_draught(seed: int) -> Example:
+    """A net over a still infant, or the bedding under one."""
+    random = np.random.default_rng([seed, 115])
+    crib, hz, px = _any_crib(seed, random), spread(random, 0.35, 0.9), spread(random, 0.3, 1.5)
+    crib = crib.with_net(hz, 2 * px) if seed % 4 < 2 else crib.with_draught(hz, px)
+    return _of_crib("cloth in a draught", "", crib.pauses(26), 26, "infant")
+
+
 def _still_in_a_stream(seed: int) -> Example:
     """A codec's noise lies on a body too."""
     crib = filmed_room(seed, np.random.default_rng([seed, 112]), (0.3, 1)).crib
@@ -164,6 +172,14 @@ def _no_sleeper(profile: ProfileName, seed: int) -> Example:
 def _real_sleeper(seed: int) -> Example:
     lap, index = divmod(seed, len(real_breathing.RATES))
     name, (rate, since) = list(real_breathing.RATES.items())[index]
+    return _played(name, rate, since, lap, seed)
+
+
+def _before_the_real_pause(lap: int) -> Example:
+    return _played("ir_adult_pause.mkv", 16.5, 0, lap, lap)
+
+
+def _played(name: str, rate: float, since: float, lap: int, seed: int) -> Example:
     random = np.random.default_rng([seed, 108])
     speed = spread(random, 0.8, 1.4) if lap else 1
     size = round(spread(random, 320, 960)) if lap else None
@@ -182,7 +198,7 @@ def makers() -> Iterator[Callable[[], Example]]:
     counts: list[tuple[Callable[[int], Example], int]] = [
         (_real_sleeper, 7 * len(real_breathing.RATES)),
         (partial(_no_sleeper, "infant"), 5 * len(no_sleeper.CLIPS)),
-        (partial(_no_sleeper, "adult"), 4 * len(no_sleeper.CLIPS)),
+        (partial(_no_sleeper, "adult"), 7 * len(no_sleeper.CLIPS)),
         (_beside_impostor, 100),
         (_hard_to_see, 40),
         (_disturbed, 50),
@@ -193,5 +209,7 @@ def makers() -> Iterator[Callable[[], Example]]:
         (_still_in_a_stream, 20),
         (_after_kicks, 20),
         (_lone_breaths, 20),
+        (_before_the_real_pause, 7),
+        (_cloth_in_a_draught, 40),
     ]
     return (partial(make, seed) for make, count in counts for seed in range(count))
