@@ -7,7 +7,6 @@ from statistics import fmean
 from ..settings.profiles import Profile
 
 RECENT_BREATHS = 4  # of the slowest kind: older intervals say nothing of the rate now
-FEWEST = 4  # intervals that a rate rests on
 UNTIMED_PERIODS = 1.5  # breathing that goes on this long after the last breath held another
 
 
@@ -39,8 +38,6 @@ class Rate:
             recent = [each if each and each < longest_s else None for each in recent]
         ordered, interval_s = sorted(filter(None, recent)), inf
         just_found, untimed = t - self._found_at < self._recent_s, recent.count(None)
-        if just_found and period_s < inf:  # the wave that proved it had several breaths
-            ordered = sorted([*ordered, *[period_s] * (FEWEST - len(ordered))])
         if len(ordered) > 5 * untimed and (sum(ordered) >= self._longest_s or just_found):
             quarter = len(ordered) // 4
             interval_s = fmean(ordered[quarter : len(ordered) - quarter])

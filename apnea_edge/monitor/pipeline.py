@@ -20,7 +20,7 @@ log = logging.getLogger(__name__)
 
 MAX_GAP_S = 24 * 3600  # between two frames
 STATE_EVERY_S = 10
-RATE_NEWS = 1.1  # a rate that changes by this factor does not wait for its turn
+RATE_NEWS_BPM = 2  # a rate that has changed by more is reported at once
 
 FrontEndMaker = Callable[[tuple[int, ...], Profile], FrontEnd]
 
@@ -186,7 +186,7 @@ class Pipeline:
         rate = self.respiration.rate_bpm if name == "breathing" else None
         news = name != self.state.state or (rate is None) != (self.state.rate_bpm is None)
         if rate and self.state.rate_bpm:
-            news |= not 1 / RATE_NEWS < rate / self.state.rate_bpm < RATE_NEWS
+            news |= abs(rate - self.state.rate_bpm) > RATE_NEWS_BPM
         if not news and self.t - self.state.t < STATE_EVERY_S - 1e-6:
             return []
         self.state = State(self.t, name, rate)

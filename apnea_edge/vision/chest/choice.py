@@ -1,5 +1,7 @@
 """Which find may take the place of a known chest: as a better fit, a rival, or its return."""
 
+from math import log
+
 from .finder import Candidate
 from .search import SURE_EVIDENCE
 
@@ -18,6 +20,11 @@ def is_plain(found: Candidate) -> bool:
     """If not, a better find may well come in the next few breaths."""
     telling = _is_even(found) or found.patch.evidence > 1.5 * SURE_EVIDENCE
     return found.odds > (EARLY if telling else LIKELIER)
+
+
+def is_sure(found: Candidate) -> bool:
+    """If not, it must foretell its next breaths. Noise now and then passes for a poor chest."""
+    return found.patch.evidence > SURE_EVIDENCE * (1 if found.odds > LIKELIER else 1.5)
 
 
 def _is_even(found: Candidate) -> bool:
@@ -76,10 +83,12 @@ class Choice:
         """A visitor may leave the sleeper harder to see. A roll may set a toy swaying."""
         if odds < min(self.taken.odds - 2 * KNOWN, 0 if visited else KNOWN):
             return False
-        if found.cycles.rhythm.depth > DEEPEST * self._depth_px and not visited:
-            odds = min(odds, odds - self.taken.odds)
+        too_deep = found.cycles.rhythm.depth / (DEEPEST * self._depth_px)
+        if too_deep > 1 and not visited:
+            odds -= max(self.taken.odds, 0) + log(too_deep)
+        known = min(max(self.usual_odds / 2, 0), KNOWN)  # a doubtful chest vouches for little
         if has_moved:
-            return odds + KNOWN * (found.signs.body > 0 or self._overlap(found) > 0.5) > 0
+            return odds + known * (found.signs.body > 0 or self._overlap(found) > 0.5) > 0
         # Nothing has moved, so this is most likely a pause, and only plain breathing ends it.
         plain = found.cycles.ongoing and found.patch.evidence > SURE_EVIDENCE
         mistaken = not self._proven and odds > max(self.taken.odds, LIKELIER)

@@ -12,14 +12,13 @@ from ...signals import TICK_HZ, Floats, Mask, Rhythm, Sample, Trend
 from .. import grid
 from ..motion.tiles import TileMotion
 from .buffer import LONGEST_BREATHS, StepBuffer
-from .choice import Choice, is_plain
+from .choice import Choice, is_plain, is_sure
 from .finder import Candidate, Clues, Finder
 from .flutter import Flutter
 from .probation import Probation
 from .record import Record
 from .rivals import Rivals, elsewhere
 from .runner_up import RunnerUp
-from .search import SURE_EVIDENCE
 from .stopping import StopTest
 from .tracker import Tracker
 
@@ -142,7 +141,7 @@ class Follower:
             found = self._review(t, self.chest, self._choice)
         elif not settled and (self._ticks < EAGER_TICKS or self._ticks % IDLE_TICKS == 0):
             found = self._search(t, quiet_s, lost)
-        if found and (settled or found.patch.evidence > SURE_EVIDENCE):
+        if found and (settled or is_sure(found)):
             return self._take(t, found)
         if found:
             self._try_out(found)

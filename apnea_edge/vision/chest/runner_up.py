@@ -34,7 +34,7 @@ class RunnerUp:
         if self._followed and self._followed.found.odds < least:
             self.forget()
         best = next(filter(_is_steady, rivals), None)
-        if best is None or best.odds < least or chest_odds > LIKELIER:
+        if best is None or best.odds < (max(least, 0) if chest_odds > LIKELIER else least):
             return
         if (before := self._followed) and not before.found.patch.is_like(best.patch):
             if self.has_stopped or best.odds < before.found.odds:

@@ -18,6 +18,8 @@ from .search import Patch
 
 SUREST = 2.5  # in log odds: the locator has been surer than this, and wrong
 HALF_PLAIN = 20  # in evidence: with so little, half of a patch's roughness is put down to noise
+AT_THE_EDGE = 0.9  # the most of `from_outside` that the locator's word excuses
+NO_BODY = 0.2  # a chance, by the locator
 WEIGHTS = Path(__file__).with_name("sleeper.json")
 
 
@@ -31,6 +33,7 @@ class Signs(NamedTuple):
     repeats: float
     # Against
     body_elsewhere: float
+    off_body: float  # how much moves where the locator sees none
     few_cycles: float
     uneven_periods: float
     uneven_depths: float
@@ -45,7 +48,7 @@ class Signs(NamedTuple):
     abrupt: float  # and its motion fades away, while a toy's ends at its outline
     lumpy: float  # and is greatest in the middle, while cloth or leaves move here and there
     long: float
-    from_outside: float  # it is no body, and is joined to the frame's edge or to a visitor
+    from_outside: float  # it is joined to the frame's edge, or to a visitor
     far_moving: float
     small: float
     slow: float  # an adult's hand or a curtain is slower than most infants
@@ -70,10 +73,9 @@ def signs_of(patch: Patch, cycles: Cycles, around: Surroundings, longest_s: floa
     sizes = np.hypot(*patch.shifts) * patch.tiles
     extent = np.minimum(sizes, 0.5) / np.minimum(sizes, 0.5).sum()
     here, area = float(np.vdot(patch.weight, body)), float(patch.tiles.mean())
-    within, to_outside = (
-        float(np.vdot(extent, body)),
-        float(np.minimum(2 * sizes[outside], 1).sum()),
-    )
+    within, moving = float(np.vdot(extent, body)), np.minimum(2 * sizes, 1)
+    # An infant may lie at the edge, but a map that shows a body everywhere does not say so.
+    excuse = AT_THE_EDGE * max(within - float(body.mean()), 0)
     plain = patch.evidence / (patch.evidence + HALF_PLAIN)
     unsure = 1 / cycles.strokes  # a few cycles can be even by luck
     uneven = float(np.minimum(cycles.periods_off, 0.5).mean())
@@ -85,6 +87,7 @@ def signs_of(patch: Patch, cycles: Cycles, around: Surroundings, longest_s: floa
         evidence=np.log(np.clip(patch.evidence, 1, 1000)),
         repeats=3 * min(cycles.repeats, 0.6),
         body_elsewhere=2 * (float(body.max()) - here),
+        off_body=np.log1p(float(moving[body < NO_BODY].sum()) / 5),
         few_cycles=3 * _beyond(7 / cycles.strokes),
         uneven_periods=8 * max(uneven + 0.4 * unsure, 0.1),
         uneven_depths=5 * max(float(cycles.depths_off.mean()) + unsure, 0.2),
@@ -99,7 +102,7 @@ def signs_of(patch: Patch, cycles: Cycles, around: Surroundings, longest_s: floa
         abrupt=2 * _beyond(0.65 / patch.softness),
         lumpy=2 * (1 - _likeness_to_a_bell(sizes, extent)),
         long=_beyond(_elongation(extent) / 1.8),
-        from_outside=np.log1p(to_outside) * (1 - within),
+        from_outside=np.log1p(float(moving[outside].sum())) * (1 - excuse),
         far_moving=_beyond(cycles.rhythm.depth / patch.tiles.sum() ** 0.5 / 0.05),
         slow=4 * _beyond(cycles.rhythm.period_s / (0.7 * longest_s)),
         small=_beyond(0.03 / area),

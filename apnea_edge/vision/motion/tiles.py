@@ -97,7 +97,9 @@ class TileMotion:
         self._fine.forget()
 
     def forget(self) -> None:
+        """A movement is over, and where it took the tiles is no swing."""
         self.position[:] = 0
+        self._fine.forget()
         self.shake.forget()
 
     def in_pixels(self, whitened: Floats, floor: float) -> Floats:

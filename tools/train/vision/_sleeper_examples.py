@@ -47,6 +47,9 @@ class Example(NamedTuple):
 Truth = Callable[[Patch, Cycles, float, float], bool | None]
 
 
+View = tuple[slice, slice]  # the part of the picture that the monitor is shown
+
+
 def _watch(
     kind: str, source: str, profile: ProfileName, frames: Iterable[Frame], truth: Truth
 ) -> Example:
@@ -69,12 +72,14 @@ def _watch(
     return example
 
 
-def _of_crib(kind: str, source: str, crib: Crib, until: float, profile: ProfileName) -> Example:
+def _of_crib(
+    kind: str, source: str, crib: Crib, until: float, profile: ProfileName, view: View = np.s_[:, :]
+) -> Example:
     if (folds := np.random.default_rng([crib.seed, 110]).uniform(-0.4, 0.7)) > 0:
         crib.with_folds(folds).motion_px *= 1 + folds  # it is that of the fold that moves most
     x, y, length, _ = crib.pose
     across, down = np.meshgrid(*map(np.arange, crib.size))
-    torso = (np.hypot(across - x, down - y) < 0.36 * length).astype(np.float32)
+    torso = (np.hypot(across - x, down - y) < 0.36 * length).astype(np.float32)[view]
     stop = crib.stills[-1][0] if crib.stills else np.inf
 
     def truth(patch: Patch, _: Cycles, start: float, end: float) -> bool | None:
@@ -83,7 +88,8 @@ def _of_crib(kind: str, source: str, crib: Crib, until: float, profile: ProfileN
             return False
         return True if on > 0.7 and end < stop else None
 
-    return _watch(kind, source, profile, takewhile(lambda f: f.t < until, crib.frames()), truth)
+    frames = (each._replace(pixels=each.pixels[view].copy()) for each in crib.frames())
+    return _watch(kind, source, profile, takewhile(lambda f: f.t < until, frames), truth)
 
 
 def _any_crib(seed: int, random: np.random.Generator) -> Crib:
@@ -155,6 +161,15 @@ def _after_kicks(seed: int) -> Example:
     return _of_crib("after kicks", "", crib, np.inf, "infant")
 
 
+def _at_the_edge(seed: int) -> Example:
+    """The picture ends beside the torso, or cuts into it."""
+    random = np.random.default_rng([seed, 116])
+    crib = room(seed, random, drawn=seed % 4 == 0).crib.breathes(BREATHING_S)
+    y, gap = crib.pose.y, crib.pose.length * random.uniform(0.1, 0.3)
+    rows = slice(max(round(y - gap), 0), None) if y < crib.size[1] / 2 else slice(round(y + gap))
+    return _of_crib("at the edge", "", crib, np.inf, "infant", (rows, slice(None)))
+
+
 def _adult(seed: int) -> Example:
     random = np.random.default_rng([seed, 107])
     crib = _any_crib(seed, random)
@@ -211,5 +226,6 @@ def makers() -> Iterator[Callable[[], Example]]:
         (_lone_breaths, 20),
         (_before_the_real_pause, 7),
         (_cloth_in_a_draught, 40),
+        (_at_the_edge, 40),
     ]
     return (partial(make, seed) for make, count in counts for seed in range(count))
