@@ -20,13 +20,14 @@ LENGTH = 4000  # of a filter, which the kernel allows to be 4096
 SLOPE = np.array([[1, -8, 0, 8, -1]], np.float32) / 12
 DARK = 4  # grey levels, added to each light so that a black tile divides safely
 FAR_PX = 0.3  # from its place of rest, as a root mean square: fine texture is then left behind
+SWING_S = 10  # a swing is remembered for so long, or trust would come and go with each one
 STEADY_S = 30  # what a tile reads for a pixel changes no faster than this
 MOST_GAIN = 3  # to keep it so
 
 
 class FineShift:
-    def __init__(self, kernel: TileMatch, edges: Edges, longest_breath_s: float) -> None:
-        self._kernel, self._edges, self._swing_s = kernel, edges, longest_breath_s
+    def __init__(self, kernel: TileMatch, edges: Edges) -> None:
+        self._kernel, self._edges = kernel, edges
         self._tiles, self._side = kernel.filters.shape[:2], kernel.side
         self._zoom = kernel.side // TILE
         self._unit = 1 / (1.25 * self._zoom)  # gives it about the noise of the coarse shift
@@ -56,7 +57,7 @@ class FineShift:
         reads less for a pixel, and is scaled up, or a gasp would seem no deeper than a breath.
         """
         passed_s = (self._ticks - self._weighed_at) / TICK_HZ if self._weighed_at else 0
-        faded = self._swing * exp(-passed_s / self._swing_s)
+        faded = self._swing * exp(-passed_s / SWING_S)
         self._swing = np.maximum(faded, (self._swing + np.minimum(swing, (3 * FAR_PX) ** 2)) / 2)
         if (root := self._new_root) is not None:
             self._new_root = None

@@ -45,8 +45,7 @@ class TileMotion:
         self.shake, self._bands, self._focus = Shake(self.shape, self.leak), Bands(), Focus()
         self.redrawn = False  # the codec drew the last picture afresh, so its step is unknown
         self._keyframes, self._edges = Keyframes(), Edges(self.picture.shape)
-        self._fine = FineShift(self.kernel.fine, self._edges, profile.longest_breath_s)
-        self._grain = 0.0
+        self._fine, self._grain = FineShift(self.kernel.fine, self._edges), 0.0
         self.held = 0.0  # the share of the tiles that a codec leaves as they were
         self._ticks = self._settled = 0
 
