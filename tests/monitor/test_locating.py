@@ -126,9 +126,10 @@ def test_a_network_that_sees_the_curtain_changes_no_alarm(monkeypatch):
     assert replay(crib.frames()).raised("apnea") == approx(crib.last_breath_before(15) + 20, abs=1)
 
 
-def test_a_box_on_a_curtain_does_not_make_it_breathe(monkeypatch):
+@pytest.mark.parametrize("seed", range(4))
+def test_a_box_on_a_curtain_does_not_make_it_breathe(monkeypatch, seed):
     monkeypatch.setattr(Locator, "locate", lambda *_: Sighting(1, (0, 0, 1, 1), ANYWHERE))
-    seen = replay(Crib(drawn=False).pauses(32).with_curtain(px=2).frames())
+    seen = replay(Crib(seed, drawn=False).pauses(32).with_curtain(px=2).frames())
     assert (seen.breaths(), seen.alarms()) == ([], ["no_signal"])
 
 

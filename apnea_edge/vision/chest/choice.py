@@ -83,12 +83,13 @@ class Choice:
         """A visitor may leave the sleeper harder to see. A roll may set a toy swaying."""
         if odds < min(self.taken.odds - 2 * KNOWN, 0 if visited else KNOWN):
             return False
-        too_deep = found.cycles.rhythm.depth / (DEEPEST * self._depth_px)
-        if too_deep > 1 and not visited:
-            odds -= max(self.taken.odds, 0) + log(too_deep)
-        known = min(max(self.usual_odds / 2, 0), KNOWN)  # a doubtful chest vouches for little
+        depth = found.cycles.rhythm.depth / self._depth_px
+        if depth > DEEPEST and not visited:
+            odds -= max(self.taken.odds, 0) + log(depth / DEEPEST)
         if has_moved:
-            return odds + known * (found.signs.body > 0 or self._overlap(found) > 0.5) > 0
+            alike = depth > FAINTEST and (found.signs.body > 0 or self._overlap(found) > 0.5)
+            known = min(max(self.usual_odds / 2, 0), KNOWN)  # a doubtful chest vouches for little
+            return odds + known * alike > 0
         # Nothing has moved, so this is most likely a pause, and only plain breathing ends it.
         plain = found.cycles.ongoing and found.patch.evidence > SURE_EVIDENCE
         mistaken = not self._proven and odds > max(self.taken.odds, LIKELIER)

@@ -39,7 +39,7 @@ class Signs(NamedTuple):
     uneven_depths: float
     clockwork: float  # living breath is never quite regular
     clutter: float  # a flame or a leaf does much else beside the rhythm
-    discord: float  # and so do its neighbours
+    discord: float  # and so do its neighbours, above all if it is a scrap of something larger
     flutter: float  # a machine shakes faster than any chest
     change: float  # a shadow changes the picture more than its shift explains
     restless: float  # a sleeper's place is seldom disturbed
@@ -93,7 +93,7 @@ def signs_of(patch: Patch, cycles: Cycles, around: Surroundings, longest_s: floa
         uneven_depths=5 * max(float(cycles.depths_off.mean()) + unsure, 0.2),
         clockwork=_beyond(0.025 / (uneven + 0.002)) * (1 - 4 * unsure),
         clutter=np.log(max(patch.clutter, 0) + 0.05),
-        discord=3 * patch.discord,
+        discord=-np.log(1.05 - patch.discord),
         flutter=_beyond(flutter / 0.1) / 2,
         change=_beyond(change / 0.3) / 2,
         restless=3 * float(unrest[grid.grown(patch.tiles)].mean()) ** 0.5,
