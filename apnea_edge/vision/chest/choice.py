@@ -12,19 +12,20 @@ EARLY = 1  # for a first find, while its place has too short a record to rule ou
 EVEN = 1.25  # by the sign for uneven periods: a rhythm that is less even may have gaps
 QUICKER = 1.25  # the rhythm that fills those gaps is at least so much quicker
 FAINTEST, DEEPEST = 0.4, 3  # of its depth, for a chest that has not moved
+STRONG_EVIDENCE = 1.5 * SURE_EVIDENCE
 PROVEN_STROKES = 12  # until then, the first find may have been a mistake
 FADING = 0.984  # of that depth, in each second of breathing
 
 
 def is_plain(found: Candidate) -> bool:
     """If not, a better find may well come in the next few breaths."""
-    telling = _is_even(found) or found.patch.evidence > 1.5 * SURE_EVIDENCE
+    telling = _is_even(found) or found.patch.evidence > STRONG_EVIDENCE
     return found.odds > (EARLY if telling else LIKELIER)
 
 
 def is_sure(found: Candidate) -> bool:
     """If not, it must foretell its next breaths. Noise now and then passes for a poor chest."""
-    return found.patch.evidence > SURE_EVIDENCE * (1 if found.odds > LIKELIER else 1.5)
+    return found.patch.evidence > (SURE_EVIDENCE if found.odds > LIKELIER else STRONG_EVIDENCE)
 
 
 def _is_even(found: Candidate) -> bool:
@@ -47,10 +48,8 @@ class Choice:
 
     @property
     def is_doubtful(self) -> bool:
-        return (
-            min(self.taken.odds, self.usual_odds) < LIKELIER
-            or self.taken.signs.uneven_periods > EVEN
-        )
+        odds = min(self.taken.odds, self.usual_odds)
+        return odds < LIKELIER or self.taken.signs.uneven_periods > EVEN
 
     @property
     def is_trusted(self) -> bool:

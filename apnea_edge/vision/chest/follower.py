@@ -163,6 +163,7 @@ class Follower:
         if ticks < 3 * self._profile.shortest_breath_s * TICK_HZ:
             return None
         found = self._finder(t).search(self._buffer.stretch(ticks), self.crib, seeds=allowed)
+        self.rivals.miss(allowed, found)
         return next((each for each in found if self._may_be_the_sleeper(each, allowed, lost)), None)
 
     def _may_be_the_sleeper(self, found: Candidate, allowed: Mask, lost: bool) -> bool:

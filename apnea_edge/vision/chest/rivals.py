@@ -2,13 +2,14 @@
 
 import numpy as np
 
-from ...signals import Floats
+from ...signals import Floats, Mask
 from .. import grid
 from .finder import Candidate
 from .search import SURE_EVIDENCE, Patch
 
 IN_STEP = 0.6  # the correlation from which two waves are one
 FADING = 0.85  # at each review
+LEAVING = 0.99  # at each search that finds nothing where a second sleeper was
 DOUBT = 4  # in log odds, for a place where something else has long been moving
 SLEEPER_ODDS, SLEEPER_BODY = 2, 0  # the least log odds of a second one
 
@@ -31,6 +32,12 @@ class Rivals:
         """It may be the twin, so no odds make it the sleeper who was watched."""
         return bool(np.vdot(patch.weight, self._bodies) > 0.5)
 
+    def miss(self, searched: Mask, found: list[Candidate]) -> None:
+        """A twin who has long gone must not keep the infant from being found in its place."""
+        for each in found:
+            searched = searched & ~grid.grown(each.patch.tiles, 2)
+        self._bodies[searched] *= LEAVING
+
     def note(
         self, chest: Patch, steps: Floats, found: list[Candidate], body: Floats
     ) -> list[Candidate]:
@@ -51,7 +58,7 @@ class Rivals:
         self._sleepers = int(np.clip(self._sleepers + (3 if second else -1), 0, 12))
         self.two_sleepers = self._sleepers > (0 if self.two_sleepers else 4)
         self._bodies *= FADING
-        for each in (*elsewhere(chest, apart, body), *second * self.two_sleepers):
+        for each in elsewhere(chest, apart, body) + (second if self.two_sleepers else []):
             if each.odds > 0 and each.signs.body > SLEEPER_BODY:
                 self._bodies[grid.grown(each.patch.tiles) & ~near] = 1
         return rivals

@@ -56,7 +56,5 @@ class RunnerUp:
 
 
 def _is_steady(found: Candidate) -> bool:
-    cycles = found.cycles
-    return (
-        cycles.ongoing and cycles.strokes >= LEAST_STROKES and found.patch.evidence > SURE_EVIDENCE
-    )
+    lasts = found.cycles.ongoing and found.cycles.strokes >= LEAST_STROKES
+    return lasts and found.patch.evidence > SURE_EVIDENCE

@@ -19,7 +19,7 @@ from .search import Patch
 SUREST = 2.5  # in log odds: the locator has been surer than this, and wrong
 HALF_PLAIN = 20  # in evidence: with so little, half of a patch's roughness is put down to noise
 AT_THE_EDGE = 0.9  # the most of `from_outside` that the locator's word excuses
-NO_BODY = 0.2  # a chance, by the locator
+BARE = 0.2  # with less of a chance from the locator, a tile holds no body
 WEIGHTS = Path(__file__).with_name("sleeper.json")
 
 
@@ -87,7 +87,7 @@ def signs_of(patch: Patch, cycles: Cycles, around: Surroundings, longest_s: floa
         evidence=np.log(np.clip(patch.evidence, 1, 1000)),
         repeats=3 * min(cycles.repeats, 0.6),
         body_elsewhere=2 * (float(body.max()) - here),
-        off_body=np.log1p(float(moving[body < NO_BODY].sum()) / 5),
+        off_body=np.log1p(float(moving[body < BARE].sum()) / 5),
         few_cycles=3 * _beyond(7 / cycles.strokes),
         uneven_periods=8 * max(uneven + 0.4 * unsure, 0.1),
         uneven_depths=5 * max(float(cycles.depths_off.mean()) + unsure, 0.2),

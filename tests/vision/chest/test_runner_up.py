@@ -55,3 +55,19 @@ def test_a_far_likelier_source_takes_the_place_of_the_first_that_was_found():
         if frame.t in (14, 54):
             sides.append("left" if pipeline.front_end.chest[0] < 0.4 else "right")
     assert sides == ["left", "right"]
+
+
+@pytest.mark.parametrize(("away_s", "found"), [(0, False), (70, True)])
+def test_after_a_resume_the_twins_place_counts_only_if_it_has_long_been_still(away_s, found):
+    twin = Script(9, rate_bpm=31).breathes(25).pauses(away_s).breathes(25)
+    night = Crib(0, size=(256, 160), motion_px=0.8).breathes(25).pauses(away_s + 25)
+    pipeline, events = Pipeline(Settings()), []
+    for frame in night.with_twin(twin).frames():
+        events += pipeline.feed(frame)
+        if frame.t == 0:
+            pipeline.front_end.suggest(halves(0.1, 0.9))
+        if frame.t == 10:
+            pipeline.front_end.suggest(halves(0.9, 0.9))
+        if frame.t == 26:
+            events += pipeline.command("standby", "ssh") + pipeline.command("resume", "ssh")
+    assert bool(Timeline(events).breaths(between=(27, np.inf))) == found
