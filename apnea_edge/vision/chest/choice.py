@@ -68,7 +68,7 @@ class Choice:
 
     def is_renewed_by(self, fit: Candidate) -> bool:
         deep = FAINTEST < fit.cycles.rhythm.depth / self._depth_px < DEEPEST
-        return deep and self.taken.patch.is_like(fit.patch)
+        return deep and self.taken.patch.is_like(fit.patch) and not self._is_the_codecs(fit)
 
     def has_gaps_filled_by(self, fit: Candidate) -> bool:
         """Then only its deepest breaths were being followed."""
@@ -80,7 +80,8 @@ class Choice:
 
     def comes_back_as(self, found: Candidate, odds: float, has_moved: bool, visited: bool) -> bool:
         """A visitor may leave the sleeper harder to see. A roll may set a toy swaying."""
-        if odds < min(self.taken.odds - 2 * KNOWN, 0 if visited else KNOWN):
+        least = min(self.taken.odds - 2 * KNOWN, 0 if visited else KNOWN)
+        if odds < least or self._is_the_codecs(found):
             return False
         depth = found.cycles.rhythm.depth / self._depth_px
         if depth > DEEPEST and not visited:
@@ -93,6 +94,10 @@ class Choice:
         plain = found.cycles.ongoing and found.patch.evidence > SURE_EVIDENCE
         mistaken = not self._proven and odds > max(self.taken.odds, LIKELIER)
         return plain and (mistaken or (odds > -KNOWN and self.is_renewed_by(found)))
+
+    def _is_the_codecs(self, found: Candidate) -> bool:
+        """A codec goes on refining a chest that has stopped, from each keyframe to the next."""
+        return found.keeps_time and not self.taken.keeps_time
 
     def _overlap(self, found: Candidate) -> float:
         return float(found.patch.weight[self.taken.patch.tiles].sum())

@@ -16,7 +16,7 @@ from .search import LEAST_EVIDENCE, Patch, Search
 from .sleeper import Signs, Surroundings, log_odds, signs_of
 
 NO_BODY, ECHO = -2.5, 0.7  # log odds, and a correlation
-KEYFRAME_EVIDENCE = 70  # the most that a codec's own rhythm was seen to reach
+KEYFRAME_EVIDENCE = 70  # a codec's own rhythm seldom reaches this
 KEPT_TIME = 0.12  # the share of a wave that repeats with the keyframes, beyond chance
 USUAL_DEPTH = 2.1  # in standard deviations of uneven breathing; a sine has 2.8
 ABOVE_SHAKE = 7  # times the noise that shake, bands of light and blur may leave
@@ -28,6 +28,7 @@ class Candidate(NamedTuple):
     cycles: Cycles
     signs: Signs
     odds: float  # the logarithm of the odds that this is the sleeper
+    keeps_time: bool  # with the keyframes, so it may be the codec's own rhythm
 
 
 class Clues(NamedTuple):
@@ -95,13 +96,16 @@ class Finder:
         patch = patch._replace(evidence=patch.evidence * usual**2)
         if patch.evidence < LEAST_EVIDENCE:
             return None
-        if patch.evidence < KEYFRAME_EVIDENCE and _keeps_time(wave, stretch.keyframes):
+        keeps_time = _keeps_time(wave, stretch.keyframes)
+        if keeps_time and patch.evidence < KEYFRAME_EVIDENCE:
             return None
         if not _breathes_in_upward(patch, wave):
             patch, wave = patch._replace(pattern=-patch.pattern, shifts=-patch.shifts), -wave
         signs = signs_of(patch, cycles, self._around, self._profile.longest_breath_s)
         signs = self._record.tempered(patch, signs)
-        return Candidate(patch, wave, cycles, signs, log_odds(signs, self._profile.name))
+        return Candidate(
+            patch, wave, cycles, signs, log_odds(signs, self._profile.name), keeps_time
+        )
 
 
 def _echoes(found: Candidate, thing: Candidate) -> bool:

@@ -26,6 +26,7 @@ VIEWS = (1.5, 3, 1.5, LONGEST_BREATHS)  # the stretches searched in turn, in lon
 SEARCH_TICKS, REVIEW_TICKS = 5, 100
 CALM_TICKS = 200  # between reviews, while the pattern holds and nothing else moves
 EAGER_TICKS, IDLE_TICKS = 600, 20  # after that, a calm crib can be searched at leisure
+TRIAL_TICKS = 100  # a pattern that is given longer will foretell something by chance
 RECENT_S = 6  # a chest that has been still for longer has nothing more to teach
 
 
@@ -45,7 +46,7 @@ class Follower:
         self._choice: Choice | None = None
         self._probation: Probation | None = None
         self._views = cycle(VIEWS)
-        self._ticks = self._reviewed = 0  # since the past was last forgotten
+        self._ticks = self._reviewed = self._tried_at = 0  # since the past was last forgotten
         self._review_ticks = REVIEW_TICKS
         self._px_a_unit = self._found_at = 0.0
 
@@ -129,7 +130,7 @@ class Follower:
         settled = self.breathing and self.moved_to is None
         unsteady_px = self._motion.unsteady_px
         self.runner_up.follow(t, smooth, unsteady_px)
-        if settled and not was_breathing:
+        if (settled and not was_breathing) or self._ticks > self._tried_at + TRIAL_TICKS:
             self._probation = None
         elif self._probation and not self._probation.follow(t, smooth, unsteady_px).stopped:
             return self._take(t, self._probation.found)
@@ -217,7 +218,7 @@ class Follower:
         return None
 
     def _try_out(self, found: Candidate | None) -> None:
-        before, profile = self._probation, self._profile
+        before, profile, self._tried_at = self._probation, self._profile, self._ticks
         self._probation = Probation(found, self._past_of(found), profile, before) if found else None
 
     def _take(self, t: float, found: Candidate) -> tuple[list[Sample], Rhythm]:

@@ -7,12 +7,15 @@ import pytest
 from pytest import approx
 
 from apnea_edge.settings.profiles import INFANT
+from apnea_edge.signals import Rhythm
 from apnea_edge.sim import Crib
 from apnea_edge.vision.chest.buffer import StepBuffer
 from apnea_edge.vision.chest.choice import Choice
+from apnea_edge.vision.chest.finder import Candidate
 from apnea_edge.vision.chest.record import Record
 from apnea_edge.vision.chest.search import Search
 from apnea_edge.vision.chest.sleeper import Signs
+from apnea_edge.vision.cycles import Cycles
 from tools.harness.timeline import watch
 
 SHAPE = 20, 30
@@ -101,3 +104,14 @@ def test_cloth_that_stirs_as_unevenly_as_breathing_is_refused_as_a_rule(cloth):
     """Not always: see docs/limits.md."""
     alarms = [watch(cloth(Crib(seed).pauses(31))).alarms() for seed in range(6)]
     assert alarms.count(["no_signal"]) >= 4
+
+
+@pytest.mark.parametrize("has_moved", [False, True])
+@pytest.mark.parametrize(("did", "does", "taken"), [(0, 0, True), (0, 1, False), (1, 1, True)])
+def test_a_chest_does_not_come_back_in_step_with_the_keyframes(did, does, taken, has_moved):
+    def chest(keeps_time):
+        tiles, cycles = place(3).weight > 0, Cycles(Rhythm(0.1, 2), 12, [], [], True, 1)
+        patch = SimpleNamespace(**vars(place(3)), tiles=tiles, evidence=200, is_like=lambda _: True)
+        return Candidate(patch, None, cycles, PLAIN, 5, bool(keeps_time))
+
+    assert Choice(chest(did)).comes_back_as(chest(does), 5, has_moved, visited=False) == taken
