@@ -76,6 +76,7 @@ def signs_of(patch: Patch, cycles: Cycles, around: Surroundings, longest_s: floa
     within, moving = float(np.vdot(extent, body)), np.minimum(2 * sizes, 1)
     # An infant may lie at the edge, but a map that shows a body everywhere does not say so.
     excuse = AT_THE_EDGE * max(within - float(body.mean()), 0)
+    ways, covariance = _spread(extent)
     plain = patch.evidence / (patch.evidence + HALF_PLAIN)
     unsure = 1 / cycles.strokes  # a few cycles can be even by luck
     uneven = float(np.minimum(cycles.periods_off, 0.5).mean())
@@ -100,8 +101,8 @@ def signs_of(patch: Patch, cycles: Cycles, around: Surroundings, longest_s: floa
         rough=3 * max(patch.roughness, 0) * plain,
         rigid=_beyond(0.15 / (_bend(patch, extent) + 0.01)),
         abrupt=2 * _beyond(0.65 / patch.softness),
-        lumpy=2 * (1 - _likeness_to_a_bell(sizes, extent)),
-        long=_beyond(_elongation(extent) / 1.8),
+        lumpy=2 * (1 - _likeness_to_a_bell(sizes, ways, covariance)),
+        long=_beyond(_elongation(covariance) / 1.8),
         from_outside=np.log1p(float(moving[outside].sum())) * (1 - excuse),
         far_moving=_beyond(cycles.rhythm.depth / patch.tiles.sum() ** 0.5 / 0.05),
         slow=4 * _beyond(cycles.rhythm.period_s / (0.7 * longest_s)),
@@ -134,14 +135,14 @@ def _spread(extent: Floats) -> tuple[Floats, Floats]:
     return ways, (ways * weights) @ ways.T + 0.25 * np.eye(2)
 
 
-def _elongation(extent: Floats) -> float:
-    least, most = np.linalg.eigvalsh(_spread(extent)[1])
+def _elongation(covariance: Floats) -> float:
+    least, most = np.linalg.eigvalsh(covariance)
     return float(np.sqrt(most / least))
 
 
-def _likeness_to_a_bell(sizes: Floats, extent: Floats) -> float:
+def _likeness_to_a_bell(sizes: Floats, ways: Floats, covariance: Floats) -> float:
     """A correlation, over the patch's tiles."""
-    (ways, covariance), inside = _spread(extent), sizes.ravel() > 0
+    inside = sizes.ravel() > 0
     bell = np.exp(-(ways * np.linalg.solve(covariance, ways)).sum(axis=0) / 2)
     a, b = (each[inside] - each[inside].mean() for each in (bell, sizes.ravel()))
     return float(a @ b / (np.linalg.norm(a) * np.linalg.norm(b) + 1e-9))

@@ -103,8 +103,9 @@ class Movers:
         self._disturbed_at[disturbed] = t
         age = t - self._disturbed_at
         recent, near = age < LINGER_S, grid.grown(chest > 0, 2)
-        if not self._activity.shadows.explain(disturbed & near):
-            self._flashes.note(t, int(np.count_nonzero(disturbed & near)))
+        at_chest = disturbed & near
+        if not self._activity.shadows.explain(at_chest):
+            self._flashes.note(t, int(np.count_nonzero(at_chest)))
         moving = recent & ~self.habitual
         thumbnail, changed = self._backdrop.compare(busy=grid.grown(self.foreign) | recent)
         self._visitors.follow(moving, changed, age, chest)
